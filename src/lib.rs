@@ -1,4 +1,16 @@
 //! Bradycardia, sepsis and maturation measures from the ECG and breathing of premature infants.
+//!
+//! A research tool, not a medical device.
+//!
+//! - One recording, in memory: [`analyze`], or one table of it by [`info`], [`export`], [`beats`], [`breaths`],
+//!   [`events()`], [`hrv()`] or [`coupling()`]. Each takes an [`Input`], [`Settings`] and a [`Progress`].
+//! - Many recordings, to a folder: [`Batch`], [`study`] and [`predict`].
+//! - Series that you hold: [`detect_beats`], [`sample_entropy`], [`transfer_entropy`] and the other functions on slices.
+//!
+//! Beside the errors that it lists, a call that takes a [`Progress`] gives [`Error::Cancelled`] once that is cancelled.
+//!
+//! Tables may gain columns, so find them by name. The `serde` implementations carry jobs between processes of one
+//! version, and their form may change: store a table by [`Table::write_csv`], and settings by [`Settings::to_toml`].
 
 // A module uses only those above it.
 mod error;
@@ -67,6 +79,5 @@ pub use run::{
     Batch, Coupling, Outcome, Output, Settings, analyze, beats, breaths, coupling, coupling_of_columns, events, export,
     hrv, info,
 };
-pub use run::{Clinical, Findings, StudyRun, predict, simulate_cohort, study, validate_information_transfer};
-pub use simulate::cohort::CohortOptions;
+pub use run::{Clinical, Findings, StudyRun, predict, study, validate_information_transfer};
 pub use studies::Study;

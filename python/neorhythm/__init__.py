@@ -4,6 +4,7 @@ A research tool, not a medical device. An input or argument that cannot be used 
 ``ValueError``; a file that cannot be opened raises ``OSError``; a doubt about the data is a ``NeorhythmWarning``.
 """
 
+from . import _native
 from ._cohorts import Findings, analyze_many, predict, study
 from ._convert import NeorhythmWarning
 from ._coupling import (
@@ -20,7 +21,7 @@ from ._coupling import (
     transfer_entropy,
 )
 from ._detect import detect_beats, detect_breaths
-from ._native import VERSION, NeorhythmError
+from ._native import NeorhythmError
 from ._options import Options, settings
 from ._recordings import Analysis, analyze, beats, breaths, coupling, events, export, hrv, info
 from ._variability import (
@@ -36,7 +37,7 @@ from ._variability import (
     wavelet_leaders,
 )
 
-__version__: str = VERSION
+__version__: str = _native.VERSION
 
 __all__ = [
     "Analysis",

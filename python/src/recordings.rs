@@ -93,7 +93,7 @@ pub fn predict<'py>(
     (clinical.weight_g, clinical.pma_weeks) = weight_and_age;
     convert::findings(
         py,
-        call(py, request.threads, || neorhythm::predict(model, &request.input(path)?, clinical, out, &progress.0))?,
+        call(py, request.threads, || neorhythm::predict(model, &request.input(path)?, &clinical, out, &progress.0))?,
     )
 }
 

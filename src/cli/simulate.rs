@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::analyze::run_batch;
-use super::options::{General, one_of};
+use super::options::{General, one_of, shortcut};
 use super::terminal::{Terminal, print};
-use crate::simulate::cohort::SHEET;
+use crate::simulate::cohort::{CohortOptions, SHEET};
 use crate::simulate::{Episodes, Infant};
-use crate::{Batch, CohortOptions, Input, Result, Study, run};
+use crate::{Batch, Input, Result, Study, run};
 
 #[derive(Args)]
 pub(super) struct Simulate {
@@ -49,8 +49,8 @@ impl Simulate {
             ));
         }
         let settings = general.settings(&[
-            super::options::shortcut("simulate.duration_s", self.hours.map(|hours| hours * 3600.0)),
-            super::options::shortcut("simulate.pma_weeks", self.pma_weeks),
+            shortcut("simulate.duration_s", self.hours.map(|hours| hours * 3600.0)),
+            shortcut("simulate.pma_weeks", self.pma_weeks),
         ])?;
         let seed = settings.analysis.seed;
         let (record, notes) =

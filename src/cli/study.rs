@@ -107,7 +107,7 @@ impl Predict {
         }
         let (input, clinical) =
             (self.reading.input(&self.input)?, Clinical { weight_g: self.weight_g, pma_weeks: self.pma_weeks });
-        let found = terminal.watch(|progress| crate::predict(&self.model, &input, clinical, &self.out, progress))?;
+        let found = terminal.watch(|progress| crate::predict(&self.model, &input, &clinical, &self.out, progress))?;
         terminal.notes(None, &found.notes);
         for row in found.table("excluded").into_iter().flat_map(|table| table.rows()) {
             let [recording, reason] =

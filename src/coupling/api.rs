@@ -204,7 +204,7 @@ pub fn time_frequency_correlation(
 }
 
 /// The result of [`nonlinear_regression`].
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct NonlinearRegression {
     /// The share of the variance of y that a curve in x explains; at most 1.

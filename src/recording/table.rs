@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 /// One value in a [`Table`].
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -92,7 +92,14 @@ impl Row {
 /// Named columns of equal length.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Table {
+    #[serde(deserialize_with = "of_equal_length")]
     columns: Vec<(String, Vec<Cell>)>,
+}
+
+fn of_equal_length<'de, D: Deserializer<'de>>(source: D) -> Result<Vec<(String, Vec<Cell>)>, D::Error> {
+    let columns = Vec::<(String, Vec<Cell>)>::deserialize(source)?;
+    let is_even = columns.windows(2).all(|pair| pair[0].1.len() == pair[1].1.len());
+    if is_even { Ok(columns) } else { Err(serde::de::Error::custom("the columns differ in length")) }
 }
 
 impl Table {
@@ -168,5 +175,6 @@ mod tests {
         assert_eq!(table.column("a").unwrap(), [Cell::Number(1.0), Cell::Empty]);
         assert_eq!(table.column("c").unwrap(), [Cell::Empty, Cell::Integer(2)]);
         assert_eq!(serde_json::from_str::<Table>(&serde_json::to_string(&table).unwrap()).unwrap(), table);
+        assert!(serde_json::from_str::<Table>(r#"{"columns": [["a", [1]], ["b", []]]}"#).is_err());
     }
 }

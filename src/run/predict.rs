@@ -21,7 +21,7 @@ use crate::{Error, Progress, Result};
 const LARGEST_MODEL_BYTES: u64 = 16 << 20;
 
 /// What a model may need to know about an infant. A cohort sheet's own cells outrank it.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Clinical {
     /// The weight at the recording, which a model of sepsis may use.
@@ -32,7 +32,7 @@ pub struct Clinical {
 
 impl Clinical {
     /// Each with the name of its column in a sheet.
-    fn cells(self) -> Result<[(&'static str, Cell); 2]> {
+    fn cells(&self) -> Result<[(&'static str, Cell); 2]> {
         let cell = |column: &'static str, value: Option<f64>, lowest: f64, highest: f64| match value {
             Some(value) if !(lowest..=highest).contains(&value) => {
                 Err(Error::Usage(format!("{column} is {value}; it must be from {lowest} to {highest}")))
@@ -54,7 +54,7 @@ impl Clinical {
 ///
 /// let mut infant = Clinical::default();
 /// infant.weight_g = Some(1150.0);
-/// let found = neorhythm::predict("model.json", &Input::new("night.edf"), infant, "prediction", &Progress::default())?;
+/// let found = neorhythm::predict("model.json", &Input::new("night.edf"), &infant, "prediction", &Progress::default())?;
 /// let probabilities = found.table("predictions").and_then(|table| table.numbers("probability"));
 /// # Ok::<(), neorhythm::Error>(())
 /// ```
@@ -65,7 +65,7 @@ impl Clinical {
 pub fn predict(
     model: impl AsRef<Path>,
     input: &Input,
-    clinical: Clinical,
+    clinical: &Clinical,
     out: impl AsRef<Path>,
     progress: &Progress,
 ) -> Result<Findings> {
@@ -122,7 +122,7 @@ fn load(path: &Path) -> Result<SavedModel> {
 }
 
 /// Fills in what the members' rows lack: from `clinical`, or else from a `cohort.csv` beside a lone recording.
-fn describe_infants(members: &mut [Member], clinical: Clinical, notes: &mut Notes) -> Result<()> {
+fn describe_infants(members: &mut [Member], clinical: &Clinical, notes: &mut Notes) -> Result<()> {
     let listed = match &*members {
         [only] if only.columns.0.is_empty() => in_sheet_beside(only),
         _ => None,

@@ -25,29 +25,17 @@ pub(crate) fn simulate_infant(infant: &Infant, seed: u64, out: &Path, progress: 
 /// Simulates a cohort with a study's effect planted in it, and returns the sheet that it wrote as `cohort.csv`.
 ///
 /// Of `settings`, the seed and `simulate.sensors` apply; each infant's physiology is drawn at random.
-///
-/// ```no_run
-/// use neorhythm::{CohortOptions, Progress, Settings, Study};
-///
-/// let mut options = CohortOptions::default();
-/// options.effect = 0.0;
-/// neorhythm::simulate_cohort(Study::SepsisHrv, &options, "cohort", &Settings::default(), &Progress::default())?;
-/// # Ok::<(), neorhythm::Error>(())
-/// ```
-///
-/// # Errors
-/// If an option or a setting is out of its range, or the files cannot be written.
-pub fn simulate_cohort(
+pub(crate) fn simulate_cohort(
     study: Study,
     options: &CohortOptions,
-    out: impl AsRef<Path>,
+    out: &Path,
     settings: &Settings,
     progress: &Progress,
 ) -> Result<Output> {
     settings.check()?;
     let sensors = &settings.simulate.sensors;
     let planned = settings.study.protocol(study).simulation().plan(options, sensors, settings.analysis.seed)?;
-    let (mut folder, mut notes) = (OutputFolder::open_for_simulation(out.as_ref())?, Notes::default());
+    let (mut folder, mut notes) = (OutputFolder::open_for_simulation(out)?, Notes::default());
     if settings.simulate != (Infant { sensors: sensors.clone(), ..Infant::default() }) {
         notes.warn(
             "a cohort draws each infant's physiology, so of the settings under [simulate] only the sensors apply",
