@@ -40,9 +40,9 @@ impl Files {
 
 /// Reads every sample and mark of an input, with and without a rate.
 pub fn read(mut input: Input) {
-    if neorhythm::info(&input, &Settings::default()).is_err() {
+    if neorhythm::info(&input, &Settings::default(), &Progress::default()).is_err() {
         input.rate_hz = Some(250.0);
-        let _ = neorhythm::info(&input, &Settings::default());
+        let _ = neorhythm::info(&input, &Settings::default(), &Progress::default());
     }
 }
 

@@ -14,7 +14,7 @@ def detect_beats(ecg: ArrayLike, rate: float) -> Floats:
     tells the two apart.
     """
     samples = series(ecg, "ecg")
-    return interruptibly(lambda _: _native.detect_beats(samples, rate), steps=len(samples))
+    return interruptibly(lambda progress: _native.detect_beats(samples, rate, progress), len(samples))
 
 
 def detect_breaths(signal: ArrayLike, rate: float, beats: ArrayLike = ()) -> Floats:
@@ -24,4 +24,4 @@ def detect_breaths(signal: ArrayLike, rate: float, beats: ArrayLike = ()) -> Flo
     cannot pass for breathing during an apnoea.
     """
     samples, beats_s = series(signal, "signal"), series(beats, "beats")
-    return interruptibly(lambda _: _native.detect_breaths(samples, rate, beats_s), steps=10 * len(samples))
+    return interruptibly(lambda progress: _native.detect_breaths(samples, rate, beats_s, progress), 10 * len(samples))

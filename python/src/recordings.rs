@@ -64,8 +64,8 @@ pub fn table<'py>(
             _ => neorhythm::coupling(method, input, settings, progress),
         };
         match (command, &names[..]) {
-            ("info", _) => neorhythm::info(input, settings),
-            ("export", [signal]) => neorhythm::export(input, signal),
+            ("info", _) => neorhythm::info(input, settings, progress),
+            ("export", [signal]) => neorhythm::export(input, signal, settings, progress),
             ("beats", _) => neorhythm::beats(input, settings, progress),
             ("breaths", _) => neorhythm::breaths(input, settings, progress),
             ("events", _) => neorhythm::events(input, settings, progress),

@@ -1,6 +1,6 @@
 //! The calls on arrays, which are borrowed and never copied. A result with several parts comes back as a dictionary.
 
-use neorhythm::Variability;
+use neorhythm::{Variability, bindings};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -47,13 +47,19 @@ fn named(measures: Variability) -> Named {
 }
 
 #[pyfunction]
-pub fn detect_beats(ecg: Series<'_>, rate_hz: f64) -> PyResult<Array<'_>> {
-    Ok(PyArray1::from_vec(ecg.py(), on_one(&ecg, |ecg| neorhythm::detect_beats(ecg, rate_hz))?))
+pub fn detect_beats<'py>(ecg: Series<'py>, rate_hz: f64, progress: &Progress) -> PyResult<Array<'py>> {
+    Ok(PyArray1::from_vec(ecg.py(), on_one(&ecg, |ecg| bindings::detect_beats(ecg, rate_hz, &progress.0))?))
 }
 
 #[pyfunction]
-pub fn detect_breaths<'py>(signal: Series<'py>, rate_hz: f64, beats_s: Series) -> PyResult<Array<'py>> {
-    let times_s = on_two(&signal, &beats_s, |signal, beats_s| neorhythm::detect_breaths(signal, rate_hz, beats_s))?;
+pub fn detect_breaths<'py>(
+    signal: Series<'py>,
+    rate_hz: f64,
+    beats_s: Series,
+    progress: &Progress,
+) -> PyResult<Array<'py>> {
+    let times_s =
+        on_two(&signal, &beats_s, |signal, beats_s| bindings::detect_breaths(signal, rate_hz, beats_s, &progress.0))?;
     Ok(PyArray1::from_vec(signal.py(), times_s))
 }
 

@@ -25,7 +25,8 @@ pub(super) struct Info {
 
 impl Info {
     pub fn run(&self, general: &General, terminal: &Terminal) -> Result<()> {
-        let info = crate::info(&self.reading.input(&self.input)?, &general.settings(&[])?)?;
+        let (input, settings) = (self.reading.input(&self.input)?, general.settings(&[])?);
+        let info = terminal.watch(|progress| crate::info(&input, &settings, progress))?;
         if self.json {
             return terminal.output(&info, true);
         }

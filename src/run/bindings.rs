@@ -9,6 +9,7 @@ use super::job::Job;
 use super::provenance::to_json;
 use super::study_job::{Contribution, StudyJob};
 use super::{Batch, Findings, Outcome, Output, StudyRun};
+use crate::detect::{breathing, ecg};
 use crate::{Error, Progress, Result};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -25,6 +26,16 @@ enum Task {
 /// Seconds from text such as `2h30m`.
 pub fn parse_duration(text: &str) -> Result<f64> {
     crate::recording::parse_duration(text)
+}
+
+/// [`detect_beats`](crate::detect_beats), which Ctrl-C can stop.
+pub fn detect_beats(ecg: &[f64], rate_hz: f64, progress: &Progress) -> Result<Vec<f64>> {
+    ecg::api::beat_times_s(ecg, rate_hz, progress)
+}
+
+/// [`detect_breaths`](crate::detect_breaths), which Ctrl-C can stop.
+pub fn detect_breaths(signal: &[f64], rate_hz: f64, beat_times_s: &[f64], progress: &Progress) -> Result<Vec<f64>> {
+    breathing::api::breath_times_s(signal, rate_hz, beat_times_s, progress)
 }
 
 /// One job a recording.

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::{Output, Settings};
-use crate::Result;
 use crate::analysis::{analysed_span, choose_breathing, choose_lead};
 use crate::formats::{self, Input, Opened};
 use crate::recording::{Notes, Recording, Row, Signal, Span, Table};
+use crate::{Progress, Result};
 
 pub(crate) const EXPORT_COLUMNS: [&str; 2] = ["time_s", "value"];
 const CHUNK_SAMPLES: usize = 1 << 16;
@@ -22,7 +22,7 @@ const COLUMNS: [&str; 11] =
 ///
 /// # Errors
 /// If a setting is wrong or the input cannot be read.
-pub fn info(input: &Input, settings: &Settings) -> Result<Output> {
+pub fn info(input: &Input, settings: &Settings, progress: &Progress) -> Result<Output> {
     settings.check()?;
     let mut notes = Notes::default();
     let recording = formats::read(input, &mut notes)?;
@@ -37,7 +37,8 @@ pub fn info(input: &Input, settings: &Settings) -> Result<Output> {
     let mut table = Table::with_columns(COLUMNS);
     let whole = Span::new(0.0, recording.duration_s);
     table.push(row("recording", &recording.name, Some(whole)).with("format", recording.format.clone()));
-    let gaps: Vec<_> = recording.signals.par_iter().map(gaps_of).collect();
+    let step = progress.each_of(recording.signals.len());
+    let gaps: Vec<_> = recording.signals.par_iter().map(|signal| gaps_of(signal, &step)).collect();
     for (index, (signal, gaps)) in recording.signals.iter().zip(gaps).enumerate() {
         let (gaps, missing_s) = gaps?;
         let used_as = uses.signals.iter().find(|(used, _)| *used == index).map(|(_, role)| *role);
@@ -93,7 +94,7 @@ fn mark_rows(recording: &Recording, uses: &Uses) -> impl Iterator<Item = Row> {
 }
 
 /// The number of gaps and their total time, counting both jumps of the clock and runs of invalid samples.
-fn gaps_of(signal: &Signal) -> Result<(usize, f64)> {
+fn gaps_of(signal: &Signal, progress: &Progress) -> Result<(usize, f64)> {
     let jumps = signal.gaps(signal.span());
     let (mut runs, mut invalid, mut in_run) = (0, 0_usize, false);
     signal.for_each_chunk(CHUNK_SAMPLES, |_, _, samples| {
@@ -102,8 +103,9 @@ fn gaps_of(signal: &Signal) -> Result<(usize, f64)> {
             invalid += usize::from(is_invalid);
             in_run = is_invalid;
         }
-        Ok(())
+        progress.check()
     })?;
+    progress.done()?;
     Ok((jumps.as_slice().len() + runs, jumps.total_s() + invalid as f64 / signal.rate_hz))
 }
 
@@ -113,14 +115,16 @@ fn gaps_of(signal: &Signal) -> Result<(usize, f64)> {
 /// and `to_s`.
 ///
 /// # Errors
-/// If the input cannot be read or has no such signal.
-pub fn export(input: &Input, signal: &str) -> Result<Output> {
+/// If a setting is wrong, or the input cannot be read or has no such signal.
+pub fn export(input: &Input, signal: &str, settings: &Settings, progress: &Progress) -> Result<Output> {
+    settings.check()?;
     let (mut table, mut notes) = (Table::with_columns(EXPORT_COLUMNS), Notes::default());
     let signal = signal_to_export(input, signal, &mut notes)?;
     for_each_sample(&signal, |time_s, value| {
         table.push_cells([time_s.into(), value.into()]);
-        Ok(())
+        progress.check()
     })?;
+    progress.done()?;
     Ok(Output::new(table, notes))
 }
 

@@ -22,6 +22,15 @@ use crate::{Error, Progress, Result};
 /// # Ok::<(), neorhythm::Error>(())
 /// ```
 pub fn detect_breaths(signal: &[f64], rate_hz: f64, beat_times_s: &[f64]) -> Result<Vec<f64>> {
+    breath_times_s(signal, rate_hz, beat_times_s, &Progress::default())
+}
+
+pub(crate) fn breath_times_s(
+    signal: &[f64],
+    rate_hz: f64,
+    beat_times_s: &[f64],
+    progress: &Progress,
+) -> Result<Vec<f64>> {
     let is_misplaced =
         |&index: &usize| !beat_times_s[index].is_finite() || index > 0 && beat_times_s[index] < beat_times_s[index - 1];
     if let Some(index) = (0..beat_times_s.len()).find(is_misplaced) {
@@ -29,5 +38,5 @@ pub fn detect_breaths(signal: &[f64], rate_hz: f64, beat_times_s: &[f64]) -> Res
         return Err(Error::Usage(format!("beat time {index} is {found}; give finite times in ascending order")));
     }
     let signal = Signal::from_samples("breathing", "", rate_hz, signal.to_vec());
-    Ok(detect(&signal, beat_times_s, &BreathSettings::default(), &Progress::default())?.breaths.times_s)
+    Ok(detect(&signal, beat_times_s, &BreathSettings::default(), progress)?.breaths.times_s)
 }

@@ -23,6 +23,10 @@ use crate::{Progress, Result};
 /// # Ok::<(), neorhythm::Error>(())
 /// ```
 pub fn detect_beats(ecg: &[f64], rate_hz: f64) -> Result<Vec<f64>> {
+    beat_times_s(ecg, rate_hz, &Progress::default())
+}
+
+pub(crate) fn beat_times_s(ecg: &[f64], rate_hz: f64, progress: &Progress) -> Result<Vec<f64>> {
     let signal = Signal::from_samples("ECG", "", rate_hz, ecg.to_vec());
-    Ok(detect(&signal, &BeatSettings::default(), &Progress::default())?.beats.times_s)
+    Ok(detect(&signal, &BeatSettings::default(), progress)?.beats.times_s)
 }

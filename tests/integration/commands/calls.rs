@@ -1,6 +1,8 @@
 use std::fs;
 use std::process::{Command, Stdio};
 
+use neorhythm::{Error, Input, Progress, Settings, bindings};
+
 use super::simulate;
 use crate::command::{neorhythm, number};
 use crate::testing::assert_close;
@@ -90,5 +92,24 @@ fn a_closed_pipe_is_no_error() {
         let ended =
             command.current_dir(&folder).args(&arguments).stdout(writer).stderr(Stdio::piped()).output().unwrap();
         assert!(ended.status.success() && !String::from_utf8_lossy(&ended.stderr).contains("error"), "{arguments:?}");
+    }
+}
+
+#[test]
+fn reading_and_detection_stop_when_cancelled() {
+    let folder = tempfile::tempdir().unwrap();
+    let wave: Vec<f64> = (0..3000).map(|tick| (f64::from(tick) / 20.0).sin()).collect();
+    let input = Input::new(folder.path().join("x.csv"));
+    let rows = wave.iter().zip(0..).map(|(value, tick)| format!("{},{value}\n", 10 * tick));
+    fs::write(&input.path, format!("time_ms,ecg\n{}", rows.collect::<String>())).unwrap();
+    let (settings, cancelled) = (Settings::default(), Progress::default());
+    cancelled.cancel();
+    for error in [
+        neorhythm::info(&input, &settings, &cancelled).err(),
+        neorhythm::export(&input, "ecg", &settings, &cancelled).err(),
+        bindings::detect_beats(&wave, 100.0, &cancelled).err(),
+        bindings::detect_breaths(&wave, 100.0, &[], &cancelled).err(),
+    ] {
+        assert!(matches!(error, Some(Error::Cancelled)), "{error:?}");
     }
 }
