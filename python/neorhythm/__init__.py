@@ -5,7 +5,7 @@ A research tool, not a medical device. An input or argument that cannot be used 
 """
 
 from . import _native
-from ._cohorts import Findings, analyze_many, predict, study
+from ._cohorts import Findings, analyze_many, predict, study, validate_information_transfer
 from ._convert import NeorhythmWarning
 from ._coupling import (
     CmiTest,
@@ -79,5 +79,6 @@ __all__ = [
     "time_domain",
     "time_frequency_correlation",
     "transfer_entropy",
+    "validate_information_transfer",
     "wavelet_leaders",
 ]

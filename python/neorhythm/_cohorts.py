@@ -86,6 +86,17 @@ def study(
     return _findings(interruptibly(lambda progress: planned.finish(results, progress)))
 
 
+def validate_information_transfer(
+    out: PathLike = "neorhythm-information-transfer-validation", **options: Unpack[Options]
+) -> Findings:
+    """Checks lagged transfer entropy on the simulated processes of Lucchini 2020, and writes the results to ``out``.
+
+    This is ``neorhythm study information-transfer --validate``. It needs no cohort.
+    """
+    asked, folder = request(options), absolute(out)
+    return _findings(interruptibly(lambda progress: _native.validate_information_transfer(folder, asked, progress)))
+
+
 def predict(
     model: PathLike,
     path: PathLike,
@@ -99,8 +110,8 @@ def predict(
     asked = request(options)
     if asked.changes or asked.settings_file:
         announce([(True, "a model carries its own settings, so those given here are not used")])
-    clinical = (weight_g, pma_weeks)
-    return _findings(interruptibly(lambda progress: _native.predict(model, path, out, clinical, asked, progress)))
+    folder, clinical = absolute(out), (weight_g, pma_weeks)
+    return _findings(interruptibly(lambda progress: _native.predict(model, path, folder, clinical, asked, progress)))
 
 
 def _paths(paths: PathLike | Iterable[PathLike]) -> list[str]:

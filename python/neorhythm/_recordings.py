@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
     from typing_extensions import Unpack
 
+COUPLING_METHODS = ("information", "transfer-entropy", "time-frequency")
+
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
@@ -89,6 +91,8 @@ def coupling(
 
     ``lags``, in beats, apply to transfer entropy.
     """
+    if method.replace("_", "-") not in COUPLING_METHODS:
+        raise _native.NeorhythmError(f"'{method}' is not one of: {', '.join(COUPLING_METHODS)}")
     if pair is not None and (isinstance(pair, str) or len(pair) != 2):
         raise _native.NeorhythmError(f"pair is {pair!r}; name two columns, such as ('rr', 'resp')")
     names = [str(name) for name in pair or ()]

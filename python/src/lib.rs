@@ -19,7 +19,9 @@ mod _native {
     #[pymodule_export]
     use super::calling::{NeorhythmError, Progress};
     #[pymodule_export]
-    use super::recordings::{Batch, Study, analyze, parse_duration, predict, run_job, settings_toml, table};
+    use super::recordings::{
+        Batch, Study, analyze, parse_duration, predict, run_job, settings_toml, table, validate_information_transfer,
+    };
     #[pymodule_export]
     use super::run_command;
     #[pymodule_export]

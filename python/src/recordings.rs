@@ -73,7 +73,7 @@ pub fn table<'py>(
             ("information", _) => coupling(Coupling::Information),
             ("transfer-entropy", _) => coupling(Coupling::TransferEntropy(&lags)),
             ("time-frequency", _) => coupling(Coupling::TimeFrequency),
-            _ => Err(Error::Usage(format!("'{command}' is not one of: information, transfer-entropy, time-frequency"))),
+            _ => Err(Error::Usage(format!("there is no table '{command}'"))),
         }
     })?;
     convert::output(py, &output)
@@ -95,6 +95,17 @@ pub fn predict<'py>(
         py,
         call(py, request.threads, || neorhythm::predict(model, &request.input(path)?, &clinical, out, &progress.0))?,
     )
+}
+
+#[pyfunction]
+pub fn validate_information_transfer<'py>(
+    py: Python<'py>,
+    out: PathBuf,
+    request: Request,
+    progress: &Progress,
+) -> PyResult<Found<'py>> {
+    let validate = || neorhythm::validate_information_transfer(out, &request.settings()?, &progress.0);
+    convert::findings(py, call(py, request.threads, validate)?)
 }
 
 #[pyfunction]

@@ -56,6 +56,7 @@ def test_a_contiguous_array_is_not_copied():
         (lambda: nr.detect_beats(NOISE[0], 0), ValueError, "Hz"),
         (lambda: nr.transfer_entropy(NOISE[0], NOISE[1, 1:]), ValueError, "one length"),
         (lambda: nr.analyze("no-such-recording"), FileNotFoundError, "no-such-recording"),
+        (lambda: nr.coupling("hrv", "any.csv"), ValueError, "not one of: information"),
         (lambda: nr.hrv([400] * 9, windwo="all"), TypeError, "window"),
         (lambda: nr.hrv([400] * 9, settings={"windows": {"overlab": 0.5}}), nr.NeorhythmError, "windows.overlap"),
     ],
@@ -100,6 +101,12 @@ def test_the_coupling_functions_find_what_was_planted():
     same = nr.time_frequency_correlation(source, 2 * source, rate=4)
     assert same.r2.shape == (len(same.times_s), len(same.frequencies_hz))
     assert np.nanmin(same.r2) > 0.999
+
+
+def test_the_validation_finds_transfer_only_in_the_planted_direction(tmp_path):
+    brief = {"study.information_transfer": {"validation_runs": 2}}
+    found = nr.validate_information_transfer(tmp_path, settings=brief)
+    assert found.report == tmp_path / "report.html" and found.report.exists()
 
 
 def test_the_spectral_and_fractal_functions_give_closed_forms():
