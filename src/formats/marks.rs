@@ -48,8 +48,8 @@ impl Given {
         }
         let located = Located::of(input)?;
         let records = located.files_for(half);
-        let annotator = || records.iter().find_map(|record| annotator_file(record, name.trim_start_matches('.')));
-        let Some(path) = annotator().or_else(|| locate::named_file(&located.main, name)) else {
+        let Some(path) = first_annotator_file(&records, name).or_else(|| locate::named_file(&located.main, name))
+        else {
             let mut known: Vec<String> =
                 records.iter().flat_map(|record| annotator_files(record)).map(|file| extension(&file)).collect();
             known.sort();
@@ -141,6 +141,13 @@ pub(crate) fn has_annotator(input: &Input, name: &str) -> bool {
     Located::of(input).is_ok_and(|located| located.files_for(Half::Ecg).iter().any(has_it))
 }
 
+/// Whether the input is two records that each have their own file of this annotator. No file is parsed.
+pub(crate) fn both_have_annotator(input: &Input, name: &str) -> bool {
+    let Ok(located) = Located::of(input) else { return false };
+    let files = [Half::Ecg, Half::Breathing].map(|half| first_annotator_file(&located.files_for(half), name));
+    files[0] != files[1]
+}
+
 /// Whether a record has an annotator whose name says that it marks breaths.
 pub(super) fn has_breath_annotator(record: &Path) -> bool {
     BREATH_ANNOTATORS.iter().any(|name| annotator_file(record, name).is_some())
@@ -194,6 +201,10 @@ fn bases(record: &Path) -> Vec<PathBuf> {
 
 fn annotator_file(record: &Path, annotator: &str) -> Option<PathBuf> {
     bases(record).iter().filter_map(|base| existing_with(base, annotator)).find(|file| file != record)
+}
+
+fn first_annotator_file(records: &[&Path], annotator: &str) -> Option<PathBuf> {
+    records.iter().find_map(|record| annotator_file(record, annotator.trim_start_matches('.')))
 }
 
 fn annotator_files(record: &Path) -> Vec<PathBuf> {

@@ -29,7 +29,8 @@ pub(crate) use discover::{RESULTS_LEDGER, discover};
 pub(crate) use input::Member;
 pub use input::{Input, TableKind, TimeUnit};
 pub(crate) use marks::{
-    GAP_TEXT, LONGEST_BEAT_INTERVAL_S, LONGEST_BREATH_INTERVAL_S, has_annotator, read_breath_marks, read_marks,
+    GAP_TEXT, LONGEST_BEAT_INTERVAL_S, LONGEST_BREATH_INTERVAL_S, both_have_annotator, has_annotator,
+    read_breath_marks, read_marks,
 };
-pub(crate) use open::{Opened, open};
+pub(crate) use open::{Opened, open, read_and_open};
 pub(crate) use read::read;

@@ -34,7 +34,18 @@ pub(crate) struct Opened {
 /// Opens an input that has beats, an ECG or at least breathing. `from_s`, `to_s` and edits are left to the caller.
 pub(crate) fn open(input: &Input) -> Result<Opened> {
     let mut notes = Notes::default();
-    let Joined { located, mut recording, ecg_side, breathing_side, without_signals } = read::join(input, &mut notes)?;
+    let joined = read::join(input, &mut notes)?;
+    choose(joined, input, notes)
+}
+
+/// What [`read`](super::read()) and [`open`] give, from one pass over the files. The first may succeed alone.
+pub(crate) fn read_and_open(input: &Input, notes: &mut Notes) -> Result<(Recording, Result<Opened>)> {
+    let joined = read::join(input, notes)?;
+    Ok((joined.with_annotators(input, notes), choose(joined, input, notes.clone())))
+}
+
+fn choose(joined: Joined, input: &Input, notes: Notes) -> Result<Opened> {
+    let Joined { located, mut recording, ecg_side, breathing_side, without_signals } = joined;
     let (beats, states) = (recording.beats.take(), recording.states.clone());
     let mut opened = Opened { input: input.clone(), recording, beats, states, notes, ..Opened::default() };
     let signals = opened.recording.signals.clone();

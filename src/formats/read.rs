@@ -41,14 +41,21 @@ pub(super) struct Joined {
     pub without_signals: Vec<PathBuf>,
 }
 
-/// Everything that an input holds, with every annotator beside it.
-pub(crate) fn read(input: &Input, notes: &mut Notes) -> Result<Recording> {
-    let Joined { located, mut recording, .. } = join(input, notes)?;
-    for path in located.files_for(Half::Ecg) {
-        let beside = marks::read_all_beside(path, &recording, input, notes);
-        recording.annotations.extend(beside);
+impl Joined {
+    /// The recording, with every annotator beside it.
+    pub fn with_annotators(&self, input: &Input, notes: &mut Notes) -> Recording {
+        let mut recording = self.recording.clone();
+        for path in self.located.files_for(Half::Ecg) {
+            let beside = marks::read_all_beside(path, &recording, input, notes);
+            recording.annotations.extend(beside);
+        }
+        recording
     }
-    Ok(recording)
+}
+
+/// Everything that an input holds.
+pub(crate) fn read(input: &Input, notes: &mut Notes) -> Result<Recording> {
+    Ok(join(input, notes)?.with_annotators(input, notes))
 }
 
 /// The signals, without the annotation files beside them.

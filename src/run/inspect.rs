@@ -25,8 +25,8 @@ const COLUMNS: [&str; 11] =
 pub fn info(input: &Input, settings: &Settings, progress: &Progress) -> Result<Output> {
     settings.check()?;
     let mut notes = Notes::default();
-    let recording = formats::read(input, &mut notes)?;
-    let uses = match formats::open(input) {
+    let (recording, opened) = formats::read_and_open(input, &mut notes)?;
+    let uses = match opened {
         Ok(opened) => uses(&opened, settings, &mut notes)?,
         Err(problem) => {
             notes.warn(format!("it could not be analysed as it is: {problem}"));

@@ -7,7 +7,7 @@ use super::single::open_and_prepare;
 use crate::analysis::{Prepared, Source, Wanted};
 use crate::detect::score;
 use crate::formats::{self, Input};
-use crate::recording::{Annotations, EventKind, Label, Notes, Row, Spans};
+use crate::recording::{Annotations, EventKind, Label, Mark, Notes, Row, Spans};
 use crate::{Error, Progress, Result};
 
 /// The WFDB code under which PICS marks the onset of a bradycardia.
@@ -51,15 +51,20 @@ fn read_reference(
     notes: &mut Notes,
 ) -> Result<Vec<(Marked, Annotations)>> {
     let (recording, input) = (&source.opened.recording, &source.opened.input);
-    let of_heart = formats::read_marks(recording, input, name, notes)?;
-    let of_breathing = formats::read_breath_marks(recording, input, name, notes)?;
-    Ok(match marked {
-        Some(Marked::Breaths) => vec![(Marked::Breaths, of_breathing)],
-        Some(marked) => vec![(marked, of_heart)],
-        None if of_heart.file == of_breathing.file => vec![(guess(&of_heart), of_heart)],
-        None if names_breathing(&input.path) => vec![(Marked::Breaths, of_breathing)],
-        None => vec![(guess(&of_heart), of_heart), (Marked::Breaths, of_breathing)],
-    })
+    let mut read = |marked: Option<Marked>| {
+        let reference = match marked {
+            Some(Marked::Breaths) => formats::read_breath_marks(recording, input, name, notes)?,
+            _ => formats::read_marks(recording, input, name, notes)?,
+        };
+        Ok((marked.unwrap_or_else(|| guess(&reference)), reference))
+    };
+    match marked {
+        None if formats::both_have_annotator(input, name) => {
+            let of_heart = (!names_breathing(&input.path)).then_some(None);
+            of_heart.into_iter().chain([Some(Marked::Breaths)]).map(read).collect()
+        }
+        marked => Ok(vec![read(marked)?]),
+    }
 }
 
 fn has_word(path: &Path, starts: &[&str]) -> bool {
@@ -90,7 +95,7 @@ fn compare(
     reference: &Annotations,
     settings: &Settings,
 ) -> Result<Row> {
-    let counts = |mark: &&crate::recording::Mark| match marked {
+    let counts = |mark: &&Mark| match marked {
         Marked::Beats => mark.is_beat,
         Marked::Breaths => true,
         Marked::Bradycardias => {
