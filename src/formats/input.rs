@@ -1,6 +1,6 @@
 //! What the user says about one recording: where it is, and whatever the file leaves open.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
@@ -93,4 +93,13 @@ pub(crate) struct Member {
     pub columns: Row,
     /// The cohort sheet that lists it.
     pub sheet: Option<PathBuf>,
+}
+
+impl Member {
+    /// The text of a failure, fit for a report: the recording's folder may be named after the patient.
+    pub fn without_folder(&self, failure: &impl ToString) -> String {
+        let folder = self.input.path.parent().unwrap_or(Path::new("")).join("").display().to_string();
+        let text = failure.to_string();
+        text.strip_prefix(&folder).unwrap_or(&text).to_owned()
+    }
 }

@@ -7,7 +7,7 @@ mod channels;
 mod discover;
 mod edf;
 pub(crate) mod edits;
-mod files;
+pub(crate) mod files;
 mod input;
 mod labels;
 pub(crate) mod limits;

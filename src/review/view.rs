@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use super::session::Session;
 use crate::dsp::describe::quantile;
+use crate::formats::files::file_name;
 use crate::recording::{Signal, Span};
 use crate::{Error, Result};
 
@@ -40,7 +41,7 @@ pub(super) fn overview(session: &Session) -> Value {
         "ecg": session.ecg().map(channel),
         "breathing": session.breathing.as_ref().map(channel),
         "warnings": session.warnings,
-        "edits_file": edits.path().file_name().unwrap_or_default().to_string_lossy(),
+        "edits_file": file_name(edits.path()),
         "edits": edits.list().len(),
         "doubts": doubts.len(),
         "jump_share": session.jump_share,

@@ -6,6 +6,7 @@ use super::output::OutputFolder;
 use super::single::open_and_prepare;
 use super::{Output, Settings};
 use crate::analysis::Wanted;
+use crate::formats::files::folder_of;
 use crate::formats::{GAP_TEXT, Input, wfdb};
 use crate::recording::{Beats, Label, Mark};
 use crate::{Error, Progress, Result};
@@ -22,8 +23,7 @@ pub(crate) fn beats_to_wfdb(input: &Input, path: &Path, settings: &Settings, pro
     let name = path.file_name().and_then(|name| name.to_str()).filter(|_| path.extension().is_some());
     let name =
         name.ok_or_else(|| Error::Usage("--wfdb takes a file named RECORD.ANNOTATOR, such as infant1_ecg.qrs".into()))?;
-    let parent = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let mut folder = OutputFolder::open_for_simulation(parent)?;
+    let mut folder = OutputFolder::open_for_simulation(folder_of(path))?;
     folder.check_free([name])?;
 
     let (_, mut prepared) = open_and_prepare(input, settings, Wanted::Beats, progress)?;

@@ -2,9 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::findings::{check_folder, without_folder};
 use super::job::{Job, Outcome, REPORT, SHARED_SCRIPT};
-use super::output::OutputFolder;
+use super::output::{OutputFolder, check_folder};
 use super::parallel::map_bounded;
 use super::{Output, Settings};
 use crate::analysis::Stage;
@@ -135,7 +134,7 @@ fn summary_row(member: &Member, outcome: &Outcome, measured: &[&str]) -> Row {
     let warnings: Vec<&str> =
         outcome.notes.iter().filter(|note| note.is_warning).map(|note| note.text.as_str()).collect();
     let (status, message) = match &outcome.failure {
-        Some(failure) => ("failed", without_folder(member, failure)),
+        Some(failure) => ("failed", member.without_folder(failure)),
         None if warnings.is_empty() => ("ok", String::new()),
         None => ("warning", warnings.join("; ")),
     };

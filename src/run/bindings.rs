@@ -6,13 +6,11 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::job::Job;
-use super::provenance::to_json;
+use super::provenance::{VERSION, to_json};
 use super::study_job::{Contribution, StudyJob};
 use super::{Batch, Findings, Outcome, Output, StudyRun};
 use crate::detect::{breathing, ecg};
 use crate::{Error, Progress, Result};
-
-const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// What a worker sent back, or why nothing came.
 pub type Returned = std::result::Result<String, String>;

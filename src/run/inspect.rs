@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::{Output, Settings};
 use crate::analysis::{analysed_span, choose_breathing, choose_lead};
+use crate::formats::files::file_name;
 use crate::formats::{self, Input, Opened};
 use crate::recording::{Notes, Recording, Row, Signal, Span, Table};
 use crate::{Progress, Result};
@@ -79,9 +80,8 @@ fn mark_rows(recording: &Recording, uses: &Uses) -> impl Iterator<Item = Row> {
     let annotations = recording.annotations.iter().map(move |annotations| {
         let marks = &annotations.marks;
         let span = extent(marks.first().map(|mark| mark.time_s), marks.last().map(|mark| mark.time_s));
-        let file = annotations.file.file_name().unwrap_or_default().to_string_lossy();
         let used_as = uses.files.contains(&annotations.file).then_some("marks");
-        row("annotations", &file, span).with("count", marks.len()).with("used_as", used_as)
+        row("annotations", &file_name(&annotations.file), span).with("count", marks.len()).with("used_as", used_as)
     });
     let beats = recording.beats.iter().map(move |beats| {
         let gaps = beats.rr_ms.iter().skip(1).filter(|rr_ms| rr_ms.is_nan()).count();

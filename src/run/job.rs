@@ -80,10 +80,7 @@ impl Job {
         folder.check_free(TABLES.into_iter().chain([REPORT, record::FILE_NAME]))?;
         let source = Source::of_member(&self.member)?;
         let settings = &self.settings.analysis;
-        let mut provenance = Provenance::new(&self.member.input, source.files(), settings)?;
-        if let Some(state) = &self.member.state {
-            provenance.options["state"] = state.as_str().into();
-        }
+        let provenance = Provenance::new(&self.member, source.files(), settings)?;
 
         let earlier = folder.read_if_intact(record::FILE_NAME).and_then(|bytes| RunRecord::parse(&bytes));
         if let Some(record) = earlier.filter(|record| record.provenance == provenance && self.has_report_of(record)) {
@@ -136,7 +133,7 @@ impl Job {
 
     fn outcome(&self, record: &RunRecord, reused: bool) -> Outcome {
         let recording = self.member.name.clone();
-        Outcome { recording, failure: None, reused, notes: record.notes().0, summary: record.summary() }
+        Outcome { recording, failure: None, reused, notes: record.notes.to_notes(), summary: record.summary() }
     }
 }
 

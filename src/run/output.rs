@@ -18,6 +18,17 @@ use crate::{Error, Result};
 /// A ledger apart from that of results, since a search for recordings passes over those.
 const SIMULATION_LEDGER: &str = ".neorhythm-simulated";
 const PARTIAL_PREFIX: &str = ".neorhythm-partial-";
+/// The file by which the results of `analyze`, `study` and `predict` are told apart.
+const MAIN_TABLES: [&str; 3] = ["summary.csv", "features.csv", "predictions.csv"];
+
+/// Fails if the results would replace someone else's files, or those of a command whose `main_table` is another.
+pub(super) fn check_folder(out: &Path, main_table: &str, others: &[&str]) -> Result<()> {
+    let folder = OutputFolder::open(out)?;
+    if MAIN_TABLES.iter().any(|&name| name != main_table && folder.holds(name) && out.join(name).exists()) {
+        return Err(Error::input(out, "this folder holds the results of another command; pass another --out"));
+    }
+    folder.check_free(others.iter().copied().chain([main_table]))
+}
 
 /// One process at a time writes to a folder; parallel work takes a subfolder each.
 pub(crate) struct OutputFolder {
@@ -86,7 +97,7 @@ impl OutputFolder {
         intact.then(|| fs::read(self.path.join(name)).ok())?
     }
 
-    pub fn holds(&self, name: &str) -> bool {
+    fn holds(&self, name: &str) -> bool {
         self.ledger.contains_key(name)
     }
 

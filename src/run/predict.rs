@@ -5,9 +5,10 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::Settings;
-use super::findings::{self, Findings, MODEL, exclusion_table, without_folder};
+use super::findings::{self, Findings, MODEL, exclusion_table};
+use super::output::check_folder;
 use super::parallel::{contain_fault, map_bounded};
-use super::provenance::{Provenance, hash_file};
+use super::provenance::{Provenance, VERSION, hash_file};
 use crate::analysis::{Source, prepare};
 use crate::error::AtPath;
 use crate::formats::{self, Input, Member};
@@ -74,7 +75,7 @@ pub fn predict(
     if saved.simulated {
         notes.warn("the model was fitted on a simulated cohort, so its answers say nothing about real infants");
     }
-    if saved.version != env!("CARGO_PKG_VERSION") {
+    if saved.version != VERSION {
         notes.warn(format!("the model was fitted by neorhythm {}, whose measures may differ slightly", saved.version));
     }
     let predictor = saved.predictor();
@@ -84,7 +85,7 @@ pub fn predict(
     if members.iter().all(|member| predictor.admit(member).is_err()) {
         members.iter().try_for_each(|member| predictor.admit(member))?;
     }
-    findings::check_folder(out.as_ref(), "predictions.csv", &findings::FILES)?;
+    check_folder(out.as_ref(), "predictions.csv", &findings::FILES)?;
 
     let predict_one = |member: &Member, progress: &Progress| {
         predictor.admit(member)?;
@@ -99,7 +100,7 @@ pub fn predict(
             })?;
         let named = |note: Note| Note { text: format!("{}: {}", member.name, note.text), ..note };
         result.notes.0.extend(prepared.notes.0.into_iter().map(named));
-        let Provenance { options, inputs, .. } = Provenance::new(&member.input, source.files(), &())?;
+        let Provenance { options, inputs, .. } = Provenance::new(member, source.files(), &())?;
         Ok((result, json!({ "recording": member.name, "options": options, "inputs": inputs })))
     };
     let step = progress.each_of(members.len());
@@ -187,7 +188,7 @@ fn gather(members: &[Member], outcomes: Vec<Result<(StudyResult, Value)>>) -> Re
         }
     }
     whole.exclusions =
-        failures.iter().map(|(member, failure)| Exclusion::new(member, without_folder(member, failure))).collect();
+        failures.iter().map(|(member, failure)| Exclusion::new(member, member.without_folder(failure))).collect();
     if !failures.is_empty() {
         whole.tables.push(("excluded", exclusion_table(&whole.exclusions)));
     }

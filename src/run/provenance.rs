@@ -7,15 +7,18 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::error::AtPath;
-use crate::formats::Input;
+use crate::formats::Member;
+use crate::formats::files::file_name;
 use crate::{Error, Result};
+
+pub(super) const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Provenance {
     /// The program's version.
     pub version: String,
     pub settings: Value,
-    /// How the input was read: channels, rate, time range.
+    /// How the input was read: channels, rate, time range, and the sheet's sleep state.
     pub options: Value,
     pub inputs: Vec<InputFile>,
 }
@@ -31,14 +34,14 @@ pub(crate) struct InputFile {
 impl Provenance {
     /// `files` must list every file that was read, beat edits included.
     pub fn new<'a>(
-        input: &Input,
+        member: &Member,
         files: impl IntoIterator<Item = &'a Path>,
         settings: &impl Serialize,
     ) -> Result<Self> {
         Ok(Self {
-            version: env!("CARGO_PKG_VERSION").to_owned(),
+            version: VERSION.to_owned(),
             settings: to_json(settings)?,
-            options: options_of(input)?,
+            options: options_of(member)?,
             inputs: files.into_iter().map(InputFile::of).collect::<Result<_>>()?,
         })
     }
@@ -51,8 +54,8 @@ impl InputFile {
 }
 
 /// The options that were given, with files by name alone: folders move, and may be named after the patient.
-fn options_of(input: &Input) -> Result<Value> {
-    let mut input = input.clone();
+fn options_of(member: &Member) -> Result<Value> {
+    let mut input = member.input.clone();
     input.path = file_name(&input.path).into();
     for path in [&mut input.states, &mut input.edits].into_iter().flatten() {
         *path = file_name(path).into();
@@ -64,13 +67,10 @@ fn options_of(input: &Input) -> Result<Value> {
     }
     let mut options = to_json(&input)?;
     if let Some(options) = options.as_object_mut() {
+        options.insert("state".into(), member.state.clone().into());
         options.retain(|_, value| !value.is_null());
     }
     Ok(options)
-}
-
-fn file_name(path: &Path) -> String {
-    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 pub(crate) fn to_json(value: &impl Serialize) -> Result<Value> {

@@ -6,6 +6,7 @@ use super::Settings;
 use super::single::open_and_prepare;
 use crate::analysis::{Prepared, Source, Wanted};
 use crate::detect::score;
+use crate::formats::files::file_name;
 use crate::formats::{self, Input};
 use crate::recording::{Annotations, EventKind, Label, Mark, Notes, Row, Spans};
 use crate::{Error, Progress, Result};
@@ -34,8 +35,7 @@ pub(crate) fn score(
     let mut rows = Vec::new();
     for name in references {
         for (marked, reference) in read_reference(&source, name, marked, &mut prepared.notes)? {
-            let file = reference.file.file_name().unwrap_or_default().to_string_lossy().into_owned();
-            let mut row = Row::default().with("annotations", file);
+            let mut row = Row::default().with("annotations", file_name(&reference.file));
             row.0.extend(compare(&source, &prepared, marked, &reference, settings)?.0);
             rows.push(row);
         }
@@ -68,7 +68,7 @@ fn read_reference(
 }
 
 fn has_word(path: &Path, starts: &[&str]) -> bool {
-    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let name = file_name(path).to_lowercase();
     name.split(|letter: char| !letter.is_alphabetic()).any(|word| starts.iter().any(|start| word.starts_with(start)))
 }
 

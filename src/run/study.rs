@@ -6,9 +6,11 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use super::findings::{self, Findings, exclusion_table};
+use super::output::check_folder;
 use super::parallel::map_bounded;
 use super::provenance::InputFile;
-use super::study_job::{Contribution, StudyJob};
+use super::record::{self, NoteTexts};
+use super::study_job::{Contribution, Measured, StudyJob};
 use super::{Outcome, Settings};
 use crate::formats::{self, Input, Member};
 use crate::recording::{Note, Notes};
@@ -99,7 +101,7 @@ impl StudyRun {
         if is_simulated(&members) {
             notes.warn("this cohort is simulated: it tests the analysis, and says nothing about infants or the paper's findings");
         }
-        findings::check_folder(out.as_ref(), "features.csv", &findings::FILES)?;
+        check_folder(out.as_ref(), "features.csv", &findings::FILES)?;
         Ok(Self { study, sheets, members, exclusions, settings: settings.clone(), out: out.as_ref().to_owned(), notes })
     }
 
@@ -215,12 +217,8 @@ fn add_recording_warnings(contributions: &[Contribution], result: &mut StudyResu
 
 /// One recording's entry in `run.json`.
 fn describe(contribution: &Contribution) -> Value {
-    let mut entry = json!({ "recording": contribution.outcome.recording, "excluded": contribution.features().err() });
-    if let Some(measured) = &contribution.measured {
-        let texts = findings::texts(&measured.notes.0);
-        entry["options"] = measured.provenance.options.clone();
-        entry["inputs"] = json!(measured.provenance.inputs);
-        (entry["warnings"], entry["notes"]) = (texts["warnings"].clone(), texts["notes"].clone());
-    }
-    entry
+    let entry = json!({ "recording": contribution.outcome.recording, "excluded": contribution.features().err() });
+    let Some(Measured { provenance, notes, .. }) = &contribution.measured else { return entry };
+    let read = json!({ "options": provenance.options, "inputs": provenance.inputs });
+    record::joined([entry, read, json!(NoteTexts::of(notes))])
 }

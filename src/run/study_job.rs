@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::findings::without_folder;
 use super::output::OutputFolder;
 use super::parallel::contain_fault;
 use super::provenance::{Provenance, to_json};
@@ -51,7 +50,7 @@ impl StudyJob {
         progress.check()?;
         match contain_fault(|| self.reuse_or_measure(progress)) {
             Err(Error::Cancelled) => Err(Error::Cancelled),
-            Err(failure) => Ok(Contribution::failed(&self.member.name, without_folder(&self.member, &failure))),
+            Err(failure) => Ok(Contribution::failed(&self.member.name, self.member.without_folder(&failure))),
             contribution => contribution,
         }
     }
@@ -64,11 +63,10 @@ impl StudyJob {
         let source = Source::of_member(&self.member)?;
         let rests_on = json!({
             "study": self.study,
-            "state": self.member.state,
             "analysis": context.analysis,
             "features": protocol.feature_settings()?,
         });
-        let provenance = Provenance::new(&self.member.input, source.files(), &rests_on)?;
+        let provenance = Provenance::new(&self.member, source.files(), &rests_on)?;
 
         let kept = folder.read_if_intact(KEPT_FILE).and_then(|bytes| serde_json::from_slice::<Measured>(&bytes).ok());
         if let Some(measured) = kept.filter(|kept| kept.provenance == provenance) {

@@ -6,9 +6,11 @@ use serde_json::json;
 
 use super::Settings;
 use super::findings::{self, Findings};
+use super::output::check_folder;
+use super::study_job::KEPT_FOLDER;
 use crate::recording::Notes;
 use crate::studies::{self, Context, Study};
-use crate::{Progress, Result};
+use crate::{Error, Progress, Result};
 
 /// Runs the simulation with which Lucchini et al. (2020) check their method, and writes its tables and report to `out`.
 ///
@@ -32,9 +34,9 @@ pub fn validate_information_transfer(
     settings.check()?;
     let (study, out, mut notes) = (Study::InformationTransfer, out.as_ref(), Notes::default());
     let context = Context::new(study, &settings.analysis, &settings.study, &mut notes)?;
-    findings::check_folder(out, "features.csv", &findings::FILES)?;
-    if out.join(super::study_job::KEPT_FOLDER).is_dir() {
-        return Err(crate::Error::input(out, "this folder holds the results of a cohort; pass another --out"));
+    check_folder(out, "features.csv", &findings::FILES)?;
+    if out.join(KEPT_FOLDER).is_dir() {
+        return Err(Error::input(out, "this folder holds the results of a cohort; pass another --out"));
     }
     let mut result = progress.whole(|progress| studies::validate(&context, progress))?;
     result.notes.0.splice(0..0, notes.0);

@@ -6,6 +6,7 @@ use std::path::Path;
 use super::{Content, Edit, Edits, FORMAT, FORMAT_VERSION, find, fingerprint, path_for, read};
 use crate::error::AtPath;
 use crate::formats::Opened;
+use crate::formats::files::folder_of;
 use crate::{Error, Result};
 
 impl Edits {
@@ -46,10 +47,6 @@ impl Edits {
         self.content = content;
         Ok(())
     }
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 fn temporary_beside(path: &Path) -> Result<tempfile::NamedTempFile> {

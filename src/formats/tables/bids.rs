@@ -9,7 +9,7 @@ use serde_json::{Map, Value};
 use super::cells::{DecimalMark, Dialect, Lines, Rows, Separator};
 use super::samples::{Channel, Samples};
 use crate::error::AtPath;
-use crate::formats::files::stem;
+use crate::formats::files::{file_name, stem};
 use crate::formats::{Input, limits};
 use crate::recording::{Notes, Recording, Stretch};
 use crate::{Error, Result};
@@ -27,7 +27,7 @@ pub(super) fn has_bids_name(path: &Path) -> bool {
 pub(super) fn sidecars(path: &Path) -> Vec<PathBuf> {
     let name = stem(path).to_lowercase();
     let applies = |file: &PathBuf| {
-        let file_name = file.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+        let file_name = file_name(file).to_lowercase();
         let stem = file_name.strip_suffix(".json").filter(|stem| stem.ends_with("physio"));
         stem.is_some_and(|stem| stem.split('_').all(|part| name.split('_').any(|own| own == part)))
     };

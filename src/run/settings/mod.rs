@@ -7,6 +7,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use super::record;
 use crate::analysis::AnalysisSettings;
 use crate::error::AtPath;
 use crate::setting::{Setting, join_key};
@@ -108,13 +109,9 @@ impl Settings {
 }
 
 fn parse_file(text: &str) -> Result<Map<String, Value>, String> {
-    if !text.trim_start().starts_with('{') {
-        return toml::from_str(text).map_err(|problem| problem.to_string());
-    }
-    let mut run: Map<String, Value> = serde_json::from_str(text).map_err(|problem| problem.to_string())?;
-    match run.remove("settings") {
-        Some(Value::Object(settings)) => Ok(settings),
-        _ => Err("this JSON file holds no settings; give a TOML file or a run.json".into()),
+    match text.trim_start().starts_with('{') {
+        true => record::settings_in(text),
+        false => toml::from_str(text).map_err(|problem| problem.to_string()),
     }
 }
 
