@@ -23,7 +23,7 @@ pub(crate) fn beats_to_wfdb(input: &Input, path: &Path, settings: &Settings, pro
     let name = path.file_name().and_then(|name| name.to_str()).filter(|_| path.extension().is_some());
     let name =
         name.ok_or_else(|| Error::Usage("--wfdb takes a file named RECORD.ANNOTATOR, such as infant1_ecg.qrs".into()))?;
-    let mut folder = OutputFolder::open_for_simulation(folder_of(path))?;
+    let mut folder = OutputFolder::open_for_recordings(folder_of(path))?;
     folder.check_free([name])?;
 
     let (_, mut prepared) = open_and_prepare(input, settings, Wanted::Beats, progress)?;

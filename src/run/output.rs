@@ -16,7 +16,7 @@ use crate::recording::{Notes, Table};
 use crate::{Error, Result};
 
 /// A ledger apart from that of results, since a search for recordings passes over those.
-const SIMULATION_LEDGER: &str = ".neorhythm-simulated";
+const RECORDINGS_LEDGER: &str = ".neorhythm-recordings";
 const PARTIAL_PREFIX: &str = ".neorhythm-partial-";
 /// The file by which the results of `analyze`, `study` and `predict` are told apart.
 const MAIN_TABLES: [&str; 3] = ["summary.csv", "features.csv", "predictions.csv"];
@@ -46,9 +46,9 @@ impl OutputFolder {
         Self::with_ledger(path, RESULTS_LEDGER)
     }
 
-    /// A folder for simulated recordings.
-    pub fn open_for_simulation(path: &Path) -> Result<Self> {
-        Self::with_ledger(path, SIMULATION_LEDGER)
+    /// A folder for files that may be read as input: simulated recordings, and annotations.
+    pub fn open_for_recordings(path: &Path) -> Result<Self> {
+        Self::with_ledger(path, RECORDINGS_LEDGER)
     }
 
     fn with_ledger(path: &Path, ledger_name: &'static str) -> Result<Self> {

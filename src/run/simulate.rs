@@ -15,7 +15,7 @@ const NAME: &str = "simulated";
 /// Writes the records and their truth, and gives the path of the ECG's header.
 pub(crate) fn simulate_infant(infant: &Infant, seed: u64, out: &Path, progress: &Progress) -> Result<(PathBuf, Notes)> {
     let header = format!("{NAME}_ecg.hea");
-    let (mut folder, mut notes) = (OutputFolder::open_for_simulation(out)?, Notes::default());
+    let (mut folder, mut notes) = (OutputFolder::open_for_recordings(out)?, Notes::default());
     folder.check_free([header.as_str()])?;
     let simulated = simulate::infant(infant, seed)?;
     folder.adopt(&mut notes, |scratch| simulate::write(&simulated, scratch, NAME, progress))?;
@@ -35,7 +35,7 @@ pub(crate) fn simulate_cohort(
     settings.check()?;
     let sensors = &settings.simulate.sensors;
     let planned = settings.study.protocol(study).simulation().plan(options, sensors, settings.analysis.seed)?;
-    let (mut folder, mut notes) = (OutputFolder::open_for_simulation(out)?, Notes::default());
+    let (mut folder, mut notes) = (OutputFolder::open_for_recordings(out)?, Notes::default());
     if settings.simulate != (Infant { sensors: sensors.clone(), ..Infant::default() }) {
         notes.warn(
             "a cohort draws each infant's physiology, so of the settings under [simulate] only the sensors apply",
