@@ -5,8 +5,8 @@ use crate::detect::clean;
 use crate::detect::ecg::{self, BeatDetection, BeatSettings};
 use crate::dsp::describe::median;
 use crate::dsp::random::stream;
+use crate::formats::Opened;
 use crate::formats::edits::Edits;
-use crate::formats::{LONGEST_BEAT_INTERVAL_S, Opened};
 use crate::recording::{Beats, Label, Notes, Signal, Span, Spans, describe_duration};
 use crate::{Error, Progress, Result};
 
@@ -82,7 +82,7 @@ pub(crate) fn find_beats(
         (Some(given), detection) => {
             let mut found = with_beats(given);
             if !opened.recording.signals.is_empty() {
-                found.unreadable = beyond_marks(span, &given.times_s, LONGEST_BEAT_INTERVAL_S);
+                found.unreadable = beyond_marks(span, &given.times_s, settings.marks.longest_beat_interval_s);
             }
             match detection {
                 // The ECG's rate does not suit the detector, so the marks stand alone.

@@ -4,7 +4,7 @@ use super::beats::{LEAD_IN_S, beyond_marks, unreadable_in, with_end};
 use super::{AnalysisSettings, Prepared};
 use crate::detect::breathing::{self, BreathDetection};
 use crate::dsp::describe::median;
-use crate::formats::{LONGEST_BREATH_INTERVAL_S, Opened};
+use crate::formats::Opened;
 use crate::recording::{Breaths, Notes, Signal, Span, describe_duration};
 use crate::{Error, Progress, Result};
 
@@ -54,7 +54,7 @@ pub(super) fn find_breaths(
         }
     }
     if let Some(given) = &opened.breaths {
-        let unmarked = beyond_marks(wide, &given.times_s, LONGEST_BREATH_INTERVAL_S);
+        let unmarked = beyond_marks(wide, &given.times_s, settings.marks.longest_breath_interval_s);
         let unreadable = found.map(|found| found.unreadable).unwrap_or_default().union(&unmarked);
         found = Some(BreathDetection { breaths: given.cropped(with_end(wide, duration_s)), unreadable });
     }

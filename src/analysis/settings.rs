@@ -7,6 +7,7 @@ use crate::detect::ecg::BeatSettings;
 use crate::detect::score::ScoreSettings;
 use crate::events::windows::WindowSettings;
 use crate::events::{EventSettings, SleepSettings};
+use crate::formats::MarkSettings;
 use crate::hrv::HrvSettings;
 
 choices! {
@@ -27,6 +28,8 @@ settings! {
         beats: BeatSettings = BeatSettings::default();
         /// Finding breaths.
         breaths: BreathSettings = BreathSettings::default();
+        /// Beats and breaths that a file gives as times.
+        marks: MarkSettings = MarkSettings::default();
         /// Repairing or rejecting doubtful intervals.
         cleaning: CleaningSettings = CleaningSettings::default();
         /// When a recording's quality earns a warning.

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::AnalysisSettings;
 use crate::formats::edits::{self, Edits};
 use crate::formats::{self, Input, Member, Opened};
 use crate::recording::{Span, StateSpan, describe_duration};
@@ -13,14 +14,14 @@ pub(crate) struct Source {
 }
 
 impl Source {
-    pub fn open(input: &Input) -> Result<Self> {
-        let opened = formats::open(input)?;
+    pub fn open(input: &Input, settings: &AnalysisSettings) -> Result<Self> {
+        let opened = formats::open_with(input, &settings.marks)?;
         Ok(Self { edits: edits::load(&opened)?, opened })
     }
 
     /// A batch's recording, under its name there. The sheet's `state` outranks all but a states file.
-    pub fn of_member(member: &Member) -> Result<Self> {
-        let mut source = Self::open(&member.input)?;
+    pub fn of_member(member: &Member, settings: &AnalysisSettings) -> Result<Self> {
+        let mut source = Self::open(&member.input, settings)?;
         let opened = &mut source.opened;
         opened.recording.name.clone_from(&member.name);
         if let Some(state) = member.state.clone().filter(|_| member.input.states.is_none()) {

@@ -10,9 +10,17 @@ use super::{Input, TableKind, TimeUnit, edf, limits, wfdb};
 use crate::recording::{Annotations, Beats, Breaths, Notes, Recording};
 use crate::{Error, Result};
 
-/// A longer time between two marks is a hole in the annotation, not a slow beat or an apnoea.
-pub(crate) const LONGEST_BEAT_INTERVAL_S: f64 = 3.0;
-pub(crate) const LONGEST_BREATH_INTERVAL_S: f64 = 60.0;
+settings! {
+    struct MarkSettings {
+        /// A longer time between two given beats is a hole in the marks, and not a slow beat (our choice).
+        longest_beat_interval_s: f64 = 3.0, LOWEST_BEAT_LIMIT_S..=3600.0;
+        /// A longer time between two given breaths is a hole in the marks, and not an apnoea (our choice).
+        longest_breath_interval_s: f64 = 60.0, 1.0..=3600.0;
+    }
+}
+
+/// No shorter interval is a hole under any setting. The fingerprints in stored edits rest on this value.
+pub(super) const LOWEST_BEAT_LIMIT_S: f64 = 1.5;
 /// The text of the mark that we write between two beats with a gap between them.
 pub(crate) const GAP_TEXT: &str = "gap";
 
@@ -98,17 +106,17 @@ impl Given {
         }
     }
 
-    pub fn beats(&self, recording: &Recording, notes: &mut Notes) -> Result<Beats> {
+    pub fn beats(&self, recording: &Recording, settings: &MarkSettings, notes: &mut Notes) -> Result<Beats> {
         match self {
-            Self::Annotations(annotations) => beats_of(annotations, notes),
-            Self::Table(input) => tables::read_beats(input, recording.clock_start_s, notes),
+            Self::Annotations(annotations) => beats_of(annotations, settings, notes),
+            Self::Table(input) => tables::read_beats(input, recording.clock_start_s, settings, notes),
         }
     }
 
-    pub fn breaths(&self, recording: &Recording, notes: &mut Notes) -> Result<Breaths> {
+    pub fn breaths(&self, recording: &Recording, settings: &MarkSettings, notes: &mut Notes) -> Result<Breaths> {
         match self {
-            Self::Annotations(annotations) => breaths_of(annotations, notes),
-            Self::Table(input) => tables::read_breaths(input, recording.clock_start_s, notes),
+            Self::Annotations(annotations) => breaths_of(annotations, settings, notes),
+            Self::Table(input) => tables::read_breaths(input, recording.clock_start_s, settings, notes),
         }
     }
 
@@ -291,23 +299,23 @@ fn say_taken(annotations: &Annotations, things: &str, holes: usize, longest_s: f
     notes.say(format!("{things} are taken from {}{holes}", file_name(&annotations.file)));
 }
 
-pub(super) fn beats_of(annotations: &Annotations, notes: &mut Notes) -> Result<Beats> {
+fn beats_of(annotations: &Annotations, settings: &MarkSettings, notes: &mut Notes) -> Result<Beats> {
     let mut beats = Beats::from_times(times_s(annotations, |is_beat| is_beat, "beats")?);
     beats.resolution_ms = annotations.resolution_s * 1000.0;
-    let holes = tidy(&mut beats.rr_ms, beats.resolution_ms, LONGEST_BEAT_INTERVAL_S * 1000.0);
+    let holes = tidy(&mut beats.rr_ms, beats.resolution_ms, settings.longest_beat_interval_s * 1000.0);
     for gap in annotations.marks.iter().filter(|mark| !mark.is_beat && mark.text.as_deref() == Some(GAP_TEXT)) {
         if let Some(rr_ms) = beats.rr_ms.get_mut(beats.times_s.partition_point(|&time_s| time_s < gap.time_s)) {
             *rr_ms = f64::NAN;
         }
     }
-    say_taken(annotations, "beats", holes, LONGEST_BEAT_INTERVAL_S, notes);
+    say_taken(annotations, "beats", holes, settings.longest_beat_interval_s, notes);
     Ok(beats)
 }
 
 /// WFDB has no code for a breath, so every mark is one.
-fn breaths_of(annotations: &Annotations, notes: &mut Notes) -> Result<Breaths> {
+fn breaths_of(annotations: &Annotations, settings: &MarkSettings, notes: &mut Notes) -> Result<Breaths> {
     let mut breaths = Breaths::from_times(times_s(annotations, |_| true, "breaths")?);
-    let holes = tidy(&mut breaths.intervals_s, annotations.resolution_s, LONGEST_BREATH_INTERVAL_S);
-    say_taken(annotations, "breaths", holes, LONGEST_BREATH_INTERVAL_S, notes);
+    let holes = tidy(&mut breaths.intervals_s, annotations.resolution_s, settings.longest_breath_interval_s);
+    say_taken(annotations, "breaths", holes, settings.longest_breath_interval_s, notes);
     Ok(breaths)
 }

@@ -1,6 +1,6 @@
 //! Files to recordings, cohorts and beat edits; tables to files.
 //!
-//! [`discover`] lists the recordings under some paths, [`read`] gives all that one of them holds, and [`open`] picks
+//! [`discover`] lists the recordings under some paths, [`read`] gives all that one of them holds, and [`open_with`] picks
 //! from it what analysis needs.
 
 mod channels;
@@ -28,9 +28,8 @@ pub(crate) use channels::find_signal;
 pub(crate) use discover::{RESULTS_LEDGER, discover};
 pub(crate) use input::Member;
 pub use input::{Input, TableKind, TimeUnit};
-pub(crate) use marks::{
-    GAP_TEXT, LONGEST_BEAT_INTERVAL_S, LONGEST_BREATH_INTERVAL_S, both_have_annotator, has_annotator,
-    read_breath_marks, read_marks,
-};
-pub(crate) use open::{Opened, open, read_and_open};
+pub(crate) use marks::{GAP_TEXT, MarkSettings, both_have_annotator, has_annotator, read_breath_marks, read_marks};
+#[cfg(test)]
+pub(crate) use open::open;
+pub(crate) use open::{Opened, open_with, read_and_open};
 pub(crate) use read::read;

@@ -7,7 +7,7 @@ use super::locate::{self, Format, Half, Located, Second};
 use super::marks::{self, Given};
 use super::read::{self, Joined};
 use super::tables;
-use super::{Input, channels, edf, find_signal};
+use super::{Input, MarkSettings, channels, edf, find_signal};
 use crate::recording::{Beats, Breaths, Notes, Recording, Signal, StateSpan};
 use crate::{Error, Result};
 
@@ -32,19 +32,28 @@ pub(crate) struct Opened {
 }
 
 /// Opens an input that has beats, an ECG or at least breathing. `from_s`, `to_s` and edits are left to the caller.
-pub(crate) fn open(input: &Input) -> Result<Opened> {
+pub(crate) fn open_with(input: &Input, settings: &MarkSettings) -> Result<Opened> {
     let mut notes = Notes::default();
-    let joined = read::join(input, &mut notes)?;
-    choose(joined, input, notes)
+    let joined = read::join(input, settings, &mut notes)?;
+    choose(joined, input, settings, notes)
 }
 
-/// What [`read`](super::read()) and [`open`] give, from one pass over the files. The first may succeed alone.
-pub(crate) fn read_and_open(input: &Input, notes: &mut Notes) -> Result<(Recording, Result<Opened>)> {
-    let joined = read::join(input, notes)?;
-    Ok((joined.with_annotators(input, notes), choose(joined, input, notes.clone())))
+#[cfg(test)]
+pub(crate) fn open(input: &Input) -> Result<Opened> {
+    open_with(input, &MarkSettings::default())
 }
 
-fn choose(joined: Joined, input: &Input, notes: Notes) -> Result<Opened> {
+/// What [`read`](super::read()) and [`open_with`] give, from one pass over the files. The first may succeed alone.
+pub(crate) fn read_and_open(
+    input: &Input,
+    settings: &MarkSettings,
+    notes: &mut Notes,
+) -> Result<(Recording, Result<Opened>)> {
+    let joined = read::join(input, settings, notes)?;
+    Ok((joined.with_annotators(input, notes), choose(joined, input, settings, notes.clone())))
+}
+
+fn choose(joined: Joined, input: &Input, settings: &MarkSettings, notes: Notes) -> Result<Opened> {
     let Joined { located, mut recording, ecg_side, breathing_side, without_signals } = joined;
     let (beats, states) = (recording.beats.take(), recording.states.clone());
     let mut opened = Opened { input: input.clone(), recording, beats, states, notes, ..Opened::default() };
@@ -53,10 +62,10 @@ fn choose(joined: Joined, input: &Input, notes: Notes) -> Result<Opened> {
         located.files_for(half).first().copied().filter(|record| without_signals.iter().any(|path| path == record))
     };
 
-    opened.take_beats(&located, absent(Half::Ecg))?;
+    opened.take_beats(&located, absent(Half::Ecg), settings)?;
     opened.choose_ecg(&signals[ecg_side.clone()], absent(Half::Ecg))?;
     if located.wants_breathing {
-        opened.take_breaths(&located, absent(Half::Breathing))?;
+        opened.take_breaths(&located, absent(Half::Breathing), settings)?;
         if absent(Half::Breathing).is_none() {
             opened.choose_breathing(&located, &signals[ecg_side], &signals[breathing_side])?;
         }
@@ -86,7 +95,7 @@ impl Opened {
         }
     }
 
-    fn take_beats(&mut self, located: &Located, absent: Option<&Path>) -> Result<()> {
+    fn take_beats(&mut self, located: &Located, absent: Option<&Path>, settings: &MarkSettings) -> Result<()> {
         let Self { input, recording, notes, .. } = self;
         let given = match (&input.beats, absent) {
             (Some(name), _) => Some(Given::find(recording, input, name, Half::Ecg, notes)?),
@@ -99,14 +108,14 @@ impl Opened {
             _ => None,
         };
         if let Some(given) = given {
-            let beats = given.beats(recording, notes)?;
+            let beats = given.beats(recording, settings, notes)?;
             self.admit(given.path(), &beats.times_s, "beats");
             self.beats = Some(beats);
         }
         Ok(())
     }
 
-    fn take_breaths(&mut self, located: &Located, absent: Option<&Path>) -> Result<()> {
+    fn take_breaths(&mut self, located: &Located, absent: Option<&Path>, settings: &MarkSettings) -> Result<()> {
         let Self { input, recording, notes, .. } = self;
         let has_own_record = located.second.is_some() || located.main_is_breathing;
         let given = match (&input.breaths, absent) {
@@ -117,7 +126,7 @@ impl Opened {
             _ => None,
         };
         if let Some(given) = given {
-            let breaths = given.breaths(recording, notes)?;
+            let breaths = given.breaths(recording, settings, notes)?;
             self.admit(given.path(), &breaths.times_s, "breaths");
             self.breaths = Some(breaths);
         } else if let Some(record) = absent.filter(|_| has_own_record) {

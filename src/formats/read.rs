@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::files::{self, file_name};
 use super::locate::{self, Format, Half, Located, Second};
 use super::tables;
-use super::{Input, TableKind, edf, limits, marks, mat, wfdb};
+use super::{Input, MarkSettings, TableKind, edf, limits, marks, mat, wfdb};
 use crate::recording::{Notes, Recording, Signal, Span};
 use crate::{Error, Result};
 
@@ -53,13 +53,13 @@ impl Joined {
     }
 }
 
-/// Everything that an input holds.
+/// Everything that an input holds, for its signals and annotations: a list of beats gets the default holes.
 pub(crate) fn read(input: &Input, notes: &mut Notes) -> Result<Recording> {
-    Ok(join(input, notes)?.with_annotators(input, notes))
+    Ok(join(input, &MarkSettings::default(), notes)?.with_annotators(input, notes))
 }
 
 /// The signals, without the annotation files beside them.
-pub(super) fn join(input: &Input, notes: &mut Notes) -> Result<Joined> {
+pub(super) fn join(input: &Input, settings: &MarkSettings, notes: &mut Notes) -> Result<Joined> {
     if let Some(rate_hz) = input.rate_hz {
         limits::check_rate(Path::new("--rate"), rate_hz).map_err(|error| Error::Usage(error.to_string()))?;
     }
@@ -67,14 +67,14 @@ pub(super) fn join(input: &Input, notes: &mut Notes) -> Result<Joined> {
     if !located.wants_breathing && input.breaths.is_some() {
         return Err(Error::Usage("--resp none switches breathing off, so --breaths cannot be used with it".into()));
     }
-    let mut main = load(&input.with_path(&located.main), notes)?;
+    let mut main = load(&input.with_path(&located.main), settings, notes)?;
     let mut without_signals = Vec::from_iter(lacks_signal_files(&main).then(|| located.main.clone()));
     let main_count = main.recording.signals.len();
 
     if let Some(path) = located.second_path() {
         let kind = (!located.is_reversed()).then_some(TableKind::Waveform);
         let options = Input { rate_hz: input.rate_hz, unit: input.unit, kind, ..Input::new(path) };
-        match (load(&options, notes), &located.second) {
+        match (load(&options, settings, notes), &located.second) {
             (Ok(second), _) => {
                 without_signals.extend(lacks_signal_files(&second).then(|| path.to_owned()));
                 let [first_s, second_s] = [&main, &second].map(|file| file.recording.duration_s);
@@ -116,14 +116,14 @@ fn lacks_signal_files(loaded: &Loaded) -> bool {
     is_bare_header || !loaded.missing_files.is_empty() && signals.iter().all(|signal| signal.stretches.is_empty())
 }
 
-fn load(input: &Input, notes: &mut Notes) -> Result<Loaded> {
+fn load(input: &Input, settings: &MarkSettings, notes: &mut Notes) -> Result<Loaded> {
     let path = &input.path;
     let loaded = match locate::format_of(path)? {
-        Format::Table => return Ok(tables::read(input, notes)?.into()),
+        Format::Table => return Ok(tables::read(input, settings, notes)?.into()),
         Format::Binary => return Ok(marks::read_alone(input, notes)?.into()),
         Format::WfdbHeader => wfdb::read(path, input.rate_hz, notes)?,
         Format::Edf => edf::read(path, notes)?,
-        Format::Mat => mat::read(input, notes)?.into(),
+        Format::Mat => mat::read(input, settings, notes)?.into(),
     };
     let signals = &loaded.recording.signals;
     let is_unused = |&rate_hz: &f64| !signals.is_empty() && signals.iter().all(|signal| signal.rate_hz != rate_hz);

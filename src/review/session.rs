@@ -29,7 +29,7 @@ pub(super) struct Session {
 impl Session {
     /// Also gives what was noted on the way.
     pub fn open(input: &Input, settings: &AnalysisSettings, progress: &Progress) -> Result<(Self, Notes)> {
-        let opened = formats::open(input)?;
+        let opened = formats::open_with(input, &settings.marks)?;
         if opened.beats.is_none() && opened.ecg_leads.is_empty() {
             return Err(opened.no_ecg_error());
         }

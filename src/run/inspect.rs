@@ -26,7 +26,7 @@ const COLUMNS: [&str; 11] =
 pub fn info(input: &Input, settings: &Settings, progress: &Progress) -> Result<Output> {
     settings.check()?;
     let mut notes = Notes::default();
-    let (recording, opened) = formats::read_and_open(input, &mut notes)?;
+    let (recording, opened) = formats::read_and_open(input, &settings.analysis.marks, &mut notes)?;
     let uses = match opened {
         Ok(opened) => uses(&opened, settings, &mut notes)?,
         Err(problem) => {

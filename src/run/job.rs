@@ -78,8 +78,8 @@ impl Job {
     fn reuse_or_analyze(&self, progress: &Progress) -> Result<Outcome> {
         let mut folder = OutputFolder::open(&self.out.join(&self.member.name))?;
         folder.check_free(TABLES.into_iter().chain([REPORT, record::FILE_NAME]))?;
-        let source = Source::of_member(&self.member)?;
         let settings = &self.settings.analysis;
+        let source = Source::of_member(&self.member, settings)?;
         let provenance = Provenance::new(&self.member, source.files(), settings)?;
 
         let earlier = folder.read_if_intact(record::FILE_NAME).and_then(|bytes| RunRecord::parse(&bytes));

@@ -89,7 +89,7 @@ pub fn predict(
 
     let predict_one = |member: &Member, progress: &Progress| {
         predictor.admit(member)?;
-        let source = Source::of_member(member)?;
+        let source = Source::of_member(member, &context.analysis)?;
         let wanted = context.study.protocol(predictor.study()).wanted();
         let prepared = prepare(&source, &context.analysis, wanted, &progress.part(0.6))?;
         prepared.require_beats(&source)?;

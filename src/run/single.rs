@@ -55,7 +55,7 @@ pub enum Coupling<'a> {
 /// computed is no error: its cell is empty, and the row's `notes` say why.
 pub fn analyze(input: &Input, settings: &Settings, progress: &Progress) -> Result<Analysis> {
     settings.check()?;
-    Analysis::of(&Source::open(input)?, &settings.analysis, progress)
+    Analysis::of(&Source::open(input, &settings.analysis)?, &settings.analysis, progress)
 }
 
 /// The heartbeats of a recording, cleaned: `time_s`, `rr_ms`, `label`.
@@ -171,7 +171,7 @@ pub(crate) fn open_and_prepare(
     progress: &Progress,
 ) -> Result<(Source, Prepared)> {
     settings.check()?;
-    let source = Source::open(input)?;
+    let source = Source::open(input, &settings.analysis)?;
     let prepared = prepare(&source, &settings.analysis, wanted, progress)?;
     Ok((source, prepared))
 }

@@ -60,7 +60,7 @@ impl StudyJob {
         let context = Context::new(self.study, &self.settings.analysis, &self.settings.study, &mut Notes::default())?;
         let mut folder = OutputFolder::open(&self.out.join(KEPT_FOLDER).join(&self.member.name))?;
         folder.check_free([KEPT_FILE])?;
-        let source = Source::of_member(&self.member)?;
+        let source = Source::of_member(&self.member, &context.analysis)?;
         let rests_on = json!({
             "study": self.study,
             "analysis": context.analysis,

@@ -2,6 +2,7 @@
 
 use crate::Result;
 use crate::formats::Opened;
+use crate::formats::marks::LOWEST_BEAT_LIMIT_S;
 use crate::recording::{Beats, Signal};
 
 /// A signal is known by this many blocks of samples, spread over it, so that days cost no more than minutes.
@@ -57,7 +58,9 @@ fn of_beats(beats: &Beats) -> String {
     let mut hasher = blake3::Hasher::new();
     // Milliseconds and intervals, which do not feel the last digits of a running sum.
     absorb(&mut hasher, &[beats.times_s.first().map_or(0.0, |first_s| (first_s * 1000.0).round())]);
-    absorb(&mut hasher, &beats.rr_ms);
+    // A setting decides whether a long interval is a hole, so all that could be one count alike.
+    let unless_long = |&rr_ms: &f64| if rr_ms.round() < 1000.0 * LOWEST_BEAT_LIMIT_S { rr_ms } else { f64::NAN };
+    absorb(&mut hasher, &beats.rr_ms.iter().map(unless_long).collect::<Vec<_>>());
     finish(&hasher)
 }
 
@@ -85,5 +88,13 @@ mod tests {
         assert_ne!(original, print("II", 500.0, wave(100_001, 0.1)));
         assert_ne!(original, print("II", 500.0, wave(100_000, 0.11)));
         assert_ne!(print("II", 500.0, vec![]), print("II", 500.0, vec![0.0]));
+    }
+
+    #[test]
+    fn a_long_interval_counts_the_same_as_a_hole() {
+        let whole = Beats::from_times(vec![0.0, 0.4, 4.4, 4.8]);
+        let mut holed = whole.clone();
+        holed.rr_ms[2] = f64::NAN;
+        assert_eq!(of_beats(&whole), of_beats(&holed));
     }
 }

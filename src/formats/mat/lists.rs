@@ -10,7 +10,7 @@ use crate::error::AtPath;
 use crate::formats::limits::{self, MAX_MARKS};
 use crate::formats::samples::{Calibration, Channel, Layout, RawStore};
 use crate::formats::tables::heading::{Heading, Role};
-use crate::formats::{Input, TableKind, tables};
+use crate::formats::{Input, MarkSettings, TableKind, tables};
 use crate::recording::{Notes, Recording, SampleSource};
 
 struct Vector<'a> {
@@ -27,6 +27,7 @@ pub(super) fn read(
     variables: &[Variable],
     rates: &Rates,
     input: &Input,
+    settings: &MarkSettings,
     notes: &mut Notes,
 ) -> Result<Option<Recording>> {
     let arrays = variables.iter().filter_map(|Variable { name, value }| {
@@ -66,7 +67,7 @@ pub(super) fn read(
     let columns: Vec<&Vector> = vectors().find(is_time_of_list).into_iter().chain([list]).collect();
     let rate_hz = rates.for_array(list.name).ok().flatten().or(input.rate_hz);
     rate_hz.map_or(Ok(()), |rate_hz| limits::check_rate(&input.path, rate_hz))?;
-    tables::read_text(as_text(&columns)?, &Input { rate_hz, ..input.clone() }, notes).map(Some)
+    tables::read_text(as_text(&columns)?, &Input { rate_hz, ..input.clone() }, settings, notes).map(Some)
 }
 
 /// A temporary file of tab-separated columns, under their names.

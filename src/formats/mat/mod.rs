@@ -14,7 +14,7 @@ use variables::{Value, Variable};
 
 use super::files::{self, listed, quoted};
 use super::samples::{Calibration, Channel, Layout, Store};
-use super::{Input, limits};
+use super::{Input, MarkSettings, limits};
 use crate::recording::{Notes, Recording, Signal, Stretch};
 use crate::{Error, Result};
 
@@ -26,7 +26,7 @@ pub(super) fn has_signature(start: &[u8]) -> bool {
     start.starts_with(b"MATLAB 5.0 MAT-file") || start.starts_with(b"MATLAB 7.3 MAT-file")
 }
 
-pub(super) fn read(input: &Input, notes: &mut Notes) -> Result<Recording> {
+pub(super) fn read(input: &Input, settings: &MarkSettings, notes: &mut Notes) -> Result<Recording> {
     let path = &input.path;
     let variables = variables::read(path, notes)?;
     let by_name: HashMap<&str, &Value> =
@@ -39,7 +39,7 @@ pub(super) fn read(input: &Input, notes: &mut Notes) -> Result<Recording> {
 
     let rates = Rates::of(&variables);
     let (name, files) = (files::stem(path), vec![path.clone()]);
-    if let Some(list) = lists::read(&variables, &rates, input, notes)? {
+    if let Some(list) = lists::read(&variables, &rates, input, settings, notes)? {
         let last_beat_s = list.beats.as_ref().and_then(|beats| beats.times_s.last()).copied().unwrap_or(0.0);
         return Ok(Recording {
             name,

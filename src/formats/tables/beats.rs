@@ -8,8 +8,7 @@ use super::resolution::resolution_ms;
 use super::units::{self, Scale, Series};
 use crate::Result;
 use crate::dsp::describe::median;
-use crate::formats::marks::LONGEST_BEAT_INTERVAL_S;
-use crate::formats::{Input, limits};
+use crate::formats::{Input, MarkSettings, limits};
 use crate::recording::{Beats, Label, Notes};
 
 /// Times that were rounded to milliseconds, or to three digits in seconds, agree with their intervals within this.
@@ -23,6 +22,7 @@ pub(super) fn read(
     plan: Plan,
     origin: Origin,
     input: &Input,
+    settings: &MarkSettings,
     notes: &mut Notes,
 ) -> Result<(Beats, Option<f64>)> {
     let (time, interval) = match plan {
@@ -46,7 +46,7 @@ pub(super) fn read(
         listing::read(&mut table, time, interval, origin, notes, |_| Ok(()))?;
     let mut beats = match (time, interval) {
         (None, _) => from_intervals(&entries, notes),
-        (Some(_), None) => from_times(&entries, notes),
+        (Some(_), None) => from_times(&entries, settings.longest_beat_interval_s, notes),
         (Some(_), Some(_)) if has_labels => from_own_table(&entries),
         (Some(_), Some(_)) => from_stamped_intervals(&entries, notes),
     };
@@ -122,7 +122,7 @@ fn from_intervals(entries: &[Entry], notes: &mut Notes) -> Beats {
     beats
 }
 
-fn from_times(entries: &[Entry], notes: &mut Notes) -> Beats {
+fn from_times(entries: &[Entry], longest_s: f64, notes: &mut Notes) -> Beats {
     let mut beats = Beats::default();
     let (mut previous_s, mut repeated, mut holes) = (f64::NAN, 0, 0);
     for entry in entries {
@@ -130,7 +130,7 @@ fn from_times(entries: &[Entry], notes: &mut Notes) -> Beats {
             repeated += 1;
             continue;
         }
-        if entry.time_s - previous_s > LONGEST_BEAT_INTERVAL_S {
+        if entry.time_s - previous_s > longest_s {
             (previous_s, holes) = (f64::NAN, holes + 1);
         }
         if entry.time_s.is_finite() {
@@ -140,7 +140,7 @@ fn from_times(entries: &[Entry], notes: &mut Notes) -> Beats {
         previous_s = entry.time_s;
     }
     if holes > 0 {
-        notes.say(format!("{holes} holes of over {LONGEST_BEAT_INTERVAL_S} s between beats are gaps"));
+        notes.say(format!("{holes} holes of over {longest_s} s between beats are gaps"));
     }
     if repeated > 0 {
         notes.warn(format!("passed over {repeated} beats that repeat the time before them"));

@@ -9,22 +9,26 @@ use super::spans::SpanTable;
 use super::units::{self, Series};
 use super::{Unit, beats};
 use crate::Result;
-use crate::formats::Input;
 use crate::formats::files::stem;
-use crate::formats::marks::LONGEST_BREATH_INTERVAL_S;
+use crate::formats::{Input, MarkSettings};
 use crate::recording::{Annotations, Beats, Breaths, EventKind, Mark, Notes};
 
 /// Beat times or RR intervals, with the gaps and labels that the table gives.
 ///
 /// `clock_start_s` is that of the recording to which they belong.
-pub(crate) fn read_beats(input: &Input, clock_start_s: Option<f64>, notes: &mut Notes) -> Result<Beats> {
+pub(crate) fn read_beats(
+    input: &Input,
+    clock_start_s: Option<f64>,
+    settings: &MarkSettings,
+    notes: &mut Notes,
+) -> Result<Beats> {
     let table = NumberTable::open(&input.path, notes)?;
     super::refuse_breaths(&table)?;
     let plan = plan_of_marks(&table, input)?;
     if matches!(plan, Plan::Intervals { time: None, .. }) {
         notes.warn("the intervals have no times, so the first beat is placed at the start of the recording");
     }
-    Ok(beats::read(table, plan, Origin::Recording(clock_start_s), input, notes)?.0)
+    Ok(beats::read(table, plan, Origin::Recording(clock_start_s), input, settings, notes)?.0)
 }
 
 /// A table of marks is never a waveform, so a rate must not make it look like one.
@@ -49,7 +53,12 @@ fn time_column(table: &NumberTable) -> Result<usize> {
 }
 
 /// The times of breath peaks, with the onsets, gaps and labels of a table that the `breaths` command wrote.
-pub(crate) fn read_breaths(input: &Input, clock_start_s: Option<f64>, notes: &mut Notes) -> Result<Breaths> {
+pub(crate) fn read_breaths(
+    input: &Input,
+    clock_start_s: Option<f64>,
+    settings: &MarkSettings,
+    notes: &mut Notes,
+) -> Result<Breaths> {
     let mut table = NumberTable::open(&input.path, notes)?;
     let column = time_column(&table)?;
     let scale = units::of_marks(&table, column, Series::BreathTimes, input, notes)?;
@@ -70,7 +79,9 @@ pub(crate) fn read_breaths(input: &Input, clock_start_s: Option<f64>, notes: &mu
         if entry.time_s.is_finite() && breaths.times_s.last() != Some(&entry.time_s) {
             let interval_s = match entry.time_s - previous_s {
                 _ if interval.is_some() && breaths.len() > 0 => Some(given_s).filter(|&given_s| given_s > 0.0),
-                since_s => Some((since_s * 1e9).round() / 1e9).filter(|&since_s| since_s <= LONGEST_BREATH_INTERVAL_S),
+                since_s => {
+                    Some((since_s * 1e9).round() / 1e9).filter(|&since_s| since_s <= settings.longest_breath_interval_s)
+                }
             };
             breaths.times_s.push(entry.time_s);
             // The onset moves with its peak where the file's clock is not the recording's.
@@ -98,7 +109,8 @@ pub(crate) fn read_times(input: &Input, clock_start_s: Option<f64>, notes: &mut 
     let has_intervals = table.columns.iter().any(|column| column.heading.role == Role::Interval);
     if has_intervals && !super::holds_breaths(&table) {
         let plan = plan_of_marks(&table, input)?;
-        let beats = beats::read(table, plan, origin, input, notes)?.0;
+        // Only the times are kept, which no setting moves.
+        let beats = beats::read(table, plan, origin, input, &MarkSettings::default(), notes)?.0;
         let marks = beats.times_s.iter().map(|&time_s| at(time_s, true)).collect();
         return Ok(annotations(marks, beats.resolution_ms / 1000.0));
     }

@@ -41,7 +41,7 @@ use spans::SpanTable;
 pub(crate) use spans::{read_states, state_name};
 
 use super::files::{file_name, stem};
-use super::{Input, sheet};
+use super::{Input, MarkSettings, sheet};
 use crate::recording::{Notes, Recording};
 use crate::{Error, Result};
 
@@ -58,7 +58,7 @@ pub(crate) enum Sniffed {
 const SPANS: &str = "a table of spans (sleep states, events or windows), not a recording";
 const BREATHS: &str = "a table of breaths, not of heartbeats; pass it with --breaths";
 
-pub(crate) fn read(input: &Input, notes: &mut Notes) -> Result<Recording> {
+pub(crate) fn read(input: &Input, settings: &MarkSettings, notes: &mut Notes) -> Result<Recording> {
     let path = &input.path;
     let mut pages = cells::pages(path, u32::MAX, notes)?;
     let sidecars = if bids::has_bids_name(path) { bids::sidecars(path) } else { Vec::new() };
@@ -67,7 +67,7 @@ pub(crate) fn read(input: &Input, notes: &mut Notes) -> Result<Recording> {
     } else if is_labchart(&pages)? {
         labchart::read(pages.swap_remove(0).lines, input, notes)?
     } else {
-        read_table(pages, input, notes)?
+        read_table(pages, input, settings, notes)?
     };
     recording.name = stem(path);
     recording.files.insert(0, path.clone());
@@ -79,11 +79,21 @@ pub(crate) fn read(input: &Input, notes: &mut Notes) -> Result<Recording> {
 }
 
 /// Reads tab-separated `text` that was made from the numbers in another kind of file.
-pub(super) fn read_text(text: std::fs::File, input: &Input, notes: &mut Notes) -> Result<Recording> {
-    read_table(vec![Page { lines: cells::Lines::of_worksheet(&input.path, text)?, worksheet: None }], input, notes)
+pub(super) fn read_text(
+    text: std::fs::File,
+    input: &Input,
+    settings: &MarkSettings,
+    notes: &mut Notes,
+) -> Result<Recording> {
+    read_table(
+        vec![Page { lines: cells::Lines::of_worksheet(&input.path, text)?, worksheet: None }],
+        input,
+        settings,
+        notes,
+    )
 }
 
-fn read_table(pages: Vec<Page>, input: &Input, notes: &mut Notes) -> Result<Recording> {
+fn read_table(pages: Vec<Page>, input: &Input, settings: &MarkSettings, notes: &mut Notes) -> Result<Recording> {
     if input.kind.is_none() && has_spans(&pages)? {
         return Err(Error::input(&input.path, SPANS));
     }
@@ -107,7 +117,7 @@ fn read_table(pages: Vec<Page>, input: &Input, notes: &mut Notes) -> Result<Reco
     let (content, recording) = match plan {
         Plan::Waveform { time } => ("waveform", waveform::read(table, time, &values, input, notes)?),
         Plan::Intervals { .. } | Plan::BeatTimes { .. } => {
-            let (beats, clock_start_s) = beats::read(table, plan, Origin::Own, input, notes)?;
+            let (beats, clock_start_s) = beats::read(table, plan, Origin::Own, input, settings, notes)?;
             let content = if matches!(plan, Plan::Intervals { .. }) { "RR intervals" } else { "beat times" };
             (content, Recording { beats: Some(beats), clock_start_s, ..Recording::default() })
         }

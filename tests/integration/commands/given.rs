@@ -61,6 +61,39 @@ fn an_apnoea_that_crosses_an_edge_is_cut_there_and_unmarked_time_is_unobserved()
 }
 
 #[test]
+fn settings_decide_how_long_a_time_between_marks_is_a_hole() {
+    let folder = tempfile::tempdir().unwrap();
+    // Beats every 0.5 s but for one step of 4 s, and breaths every second but for one of 70 s.
+    write_times(&folder.path().join("beats.csv"), (0..50).chain(57..300).map(|beat| 0.5 * f64::from(beat)));
+    write_times(&folder.path().join("breaths.csv"), (1..30).chain(99..140).map(f64::from));
+    // The same as WFDB marks of code 1 at 10 Hz.
+    let annotations = |steps: Vec<u16>| {
+        steps.iter().flat_map(|step| (1 << 10 | step).to_le_bytes()).chain([0, 0]).collect::<Vec<_>>()
+    };
+    fs::write(folder.path().join("r.hea"), "r 0 10 1500\n").unwrap();
+    fs::write(folder.path().join("r.qrs"), annotations([vec![5; 50], vec![40], vec![5; 200]].concat())).unwrap();
+    fs::write(folder.path().join("r.resp"), annotations([vec![10; 30], vec![700], vec![10; 30]].concat())).unwrap();
+
+    for (call, key, column, usual, long) in [
+        ("beats beats.csv", "beat", "rr_ms", 500.0, 4000.0),
+        ("beats r --beats beats.csv", "beat", "rr_ms", 500.0, 4000.0),
+        ("beats r --beats qrs", "beat", "rr_ms", 500.0, 4000.0),
+        ("breaths r --breaths breaths.csv", "breath", "interval_s", 1.0, 70.0),
+        ("breaths r --breaths resp", "breath", "interval_s", 1.0, 70.0),
+    ] {
+        let longest = |flags: &str| {
+            let rows = neorhythm(folder.path(), &format!("{call} --clean none {flags}")).rows();
+            rows.iter().filter_map(|row| row[column].parse().ok()).fold(0.0, f64::max)
+        };
+        assert_eq!(
+            [longest(""), longest(&format!("--set marks.longest_{key}_interval_s=80"))],
+            [usual, long],
+            "{call}"
+        );
+    }
+}
+
+#[test]
 fn one_file_of_marks_is_not_applied_to_several_recordings() {
     let folder = tempfile::tempdir().unwrap();
     for name in ["a.txt", "b.txt", "marks.txt"] {

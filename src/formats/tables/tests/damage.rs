@@ -66,7 +66,7 @@ fn read_every_way(content: &[u8], flags: usize) {
     input.rate_hz = matches!(flags, 0 | 3 | 4).then_some(250.0);
     let (path, notes) = (&input.path, &mut Notes::default());
     let ascend = |times_s: &[f64]| times_s.is_sorted_by(|a, b| a < b) && times_s.iter().all(|it| it.is_finite());
-    if let Ok(recording) = tables::read(&input, notes) {
+    if let Ok(recording) = super::read_input(&input, notes) {
         assert!(recording.duration_s <= limits::MAX_DURATION_S);
         for signal in &recording.signals {
             assert!(signal.rate_hz > 0.0 && samples(signal).iter().all(|value| !value.is_infinite()));
@@ -74,8 +74,14 @@ fn read_every_way(content: &[u8], flags: usize) {
         }
         assert!(recording.beats.is_none_or(|beats| ascend(&beats.times_s) && beats.times_s[0] >= 0.0));
     }
-    assert!(tables::read_beats(&input, None, notes).ok().is_none_or(|beats| ascend(&beats.times_s)));
-    assert!(tables::read_breaths(&input, Some(1.0), notes).ok().is_none_or(|breaths| ascend(&breaths.times_s)));
+    assert!(
+        tables::read_beats(&input, None, &Default::default(), notes).ok().is_none_or(|beats| ascend(&beats.times_s))
+    );
+    assert!(
+        tables::read_breaths(&input, Some(1.0), &Default::default(), notes)
+            .ok()
+            .is_none_or(|breaths| ascend(&breaths.times_s))
+    );
     assert!(
         tables::read_times(&input, None, notes).ok().is_none_or(|it| it.marks.is_sorted_by_key(|mark| mark.time_s))
     );

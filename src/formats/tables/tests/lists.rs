@@ -167,9 +167,10 @@ fn our_beats_table_reads_back_with_its_gaps_labels_and_removed_beats() {
     beats.removed_s = vec![beats.times_s[5] + 0.1, beats.times_s[5] + 0.2, beats.times_s[22] + 0.2];
     let folder = Folder::new();
     let (input, notes) = (saved(&folder, &beats.table()), &mut Notes::default());
-    for found in
-        [super::super::read(&input, notes).unwrap().beats.unwrap(), read_beats(&input, Some(2.0), notes).unwrap()]
-    {
+    for found in [
+        super::read_input(&input, notes).unwrap().beats.unwrap(),
+        read_beats(&input, Some(2.0), &Default::default(), notes).unwrap(),
+    ] {
         assert_eq!(format!("{found:?}"), format!("{beats:?}"));
     }
     let marks = read_times(&input, None, notes).unwrap().marks;
@@ -183,9 +184,12 @@ fn our_breaths_table_reads_back_but_not_as_a_recording() {
     (breaths.intervals_s[3], breaths.labels[4]) = (f64::NAN, Label::Rejected);
     let folder = Folder::new();
     let (input, notes) = (saved(&folder, &breaths.table()), &mut Notes::default());
-    assert_eq!(format!("{:?}", read_breaths(&input, None, notes).unwrap()), format!("{breaths:?}"));
+    assert_eq!(
+        format!("{:?}", read_breaths(&input, None, &Default::default(), notes).unwrap()),
+        format!("{breaths:?}")
+    );
     assert_eq!(read_times(&input, None, notes).unwrap().marks.len(), 5);
-    assert!(super::super::read(&input, notes).unwrap_err().to_string().contains("--breaths"));
+    assert!(super::read_input(&input, notes).unwrap_err().to_string().contains("--breaths"));
 }
 
 #[test]
@@ -194,7 +198,7 @@ fn marks_on_the_recordings_clock_are_moved_to_its_start() {
     let wave = |time: &dyn Fn(usize) -> String| read(table("time,ecg", &[0.1; 50], |row, _| time(2 * row) + ",0.1"));
     let first_s = |text: String, recording: Recording| {
         let input = Input::new(folder.save("marks.csv", text));
-        read_beats(&input, recording.clock_start_s, &mut Notes::default()).unwrap().times_s[0]
+        read_beats(&input, recording.clock_start_s, &Default::default(), &mut Notes::default()).unwrap().times_s[0]
     };
     let in_seconds = |ms: usize| seconds(ms as f64 + 432_000.0);
     let on_the_clock = |ms: usize| clock(ms + 86_399_000);
@@ -211,12 +215,12 @@ fn the_real_lists_read_whole() {
     else {
         return;
     };
-    let beats = super::super::read(&Input::new(rr), &mut Notes::default()).unwrap().beats.unwrap();
+    let beats = super::read_input(&Input::new(rr), &mut Notes::default()).unwrap().beats.unwrap();
     // pandas.read_csv(path).rr_ms: len, sum
     assert_eq!(
         (beats.len() - 1, beats.rr_ms[1..].iter().sum::<f64>(), beats.resolution_ms),
         (411_793, 160_034_732.0, 4.0)
     );
     let written: Vec<f64> = std::fs::read_to_string(&marks).unwrap().lines().flat_map(str::parse).collect();
-    assert_eq!(super::super::read(&Input::new(marks), &mut Notes::default()).unwrap().beats.unwrap().times_s, written);
+    assert_eq!(super::read_input(&Input::new(marks), &mut Notes::default()).unwrap().beats.unwrap().times_s, written);
 }

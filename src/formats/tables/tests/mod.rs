@@ -9,7 +9,7 @@ use std::io::{Cursor, Write};
 use std::path::PathBuf;
 
 use crate::Result;
-use crate::formats::Input;
+use crate::formats::{Input, MarkSettings};
 use crate::recording::{Notes, Recording, Signal};
 
 pub(crate) struct Folder(tempfile::TempDir);
@@ -27,11 +27,15 @@ impl Folder {
     }
 }
 
+fn read_input(input: &Input, notes: &mut Notes) -> Result<Recording> {
+    super::read(input, &MarkSettings::default(), notes)
+}
+
 fn read_with(content: impl AsRef<[u8]>, set: impl FnOnce(&mut Input)) -> (Result<Recording>, Notes) {
     let folder = Folder::new();
     let (mut input, mut notes) = (Input::new(folder.save("x.csv", content)), Notes::default());
     set(&mut input);
-    (super::read(&input, &mut notes), notes)
+    (read_input(&input, &mut notes), notes)
 }
 
 #[track_caller]

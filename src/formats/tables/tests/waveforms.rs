@@ -126,7 +126,7 @@ fn bids_physio_takes_its_rate_and_names_from_json_beside_or_above_it() {
         let folder = Folder::new();
         let values = gzip(table("", &ECG, |_, value| value.to_string()));
         let input = Input::new(folder.save("sub-01/func/sub-01_task-rest_physio.tsv.gz", values));
-        let read = || super::super::read(&input, &mut Notes::default());
+        let read = || super::read_input(&input, &mut Notes::default());
         assert!(read().unwrap_err().to_string().contains("sub-01_task-rest_physio.json"));
         folder.save(sidecar, r#"{"SamplingFrequency": 500, "StartTime": -2.5, "Columns": ["cardiac"]}"#);
         let recording = read().unwrap();
@@ -224,6 +224,6 @@ fn text_above_and_bare_rows_below_add_no_samples_to_bids_physio() {
     let folder = Folder::new();
     folder.save("x_physio.json", r#"{"SamplingFrequency": 500, "Columns": ["cardiac", "respiratory"]}"#);
     let input = Input::new(folder.save("x_physio.tsv", "Export\t\n\t\n1\t5\n\t\nn/a\t6\n2\t7\n\t\n"));
-    let recording = super::super::read(&input, &mut Notes::default()).unwrap();
+    let recording = super::read_input(&input, &mut Notes::default()).unwrap();
     assert_eq!(format!("{:?}", samples(&recording.signals[0])), "[1.0, NaN, NaN, 2.0]");
 }
