@@ -87,6 +87,11 @@ pub(super) fn pair_name(path: &Path) -> Option<PairName> {
     readings.min_by_key(|reading| reading.partner.is_none())
 }
 
+/// `x_ecg`, if `path` is `x_resp` and the two lie side by side.
+pub(super) fn ecg_partner(path: &Path) -> Option<PathBuf> {
+    pair_name(path).filter(|pair| pair.half == Half::Breathing)?.partner
+}
+
 /// The one or two files that an input's signals come from.
 pub(super) struct Located {
     pub main: PathBuf,
@@ -115,12 +120,15 @@ impl Located {
         let resp = input.resp.as_deref().filter(|_| wants_breathing);
         let named = resp.and_then(|resp| named_file(&main, resp));
         let breathing_channel = resp.filter(|_| named.is_none()).map(str::to_owned);
+        let named = named.filter(|named| *named != main);
+        // Another file takes the place of the breathing half, and the ECG half stays.
+        let main = ecg_partner(&main).filter(|ecg| named.as_ref().is_some_and(|named| named != ecg)).unwrap_or(main);
         let pair = pair_name(&main);
         let main_is_breathing = pair.as_ref().is_some_and(|pair| pair.half == Half::Breathing);
         let partner = pair
             .filter(|_| wants_breathing || main_is_breathing)
             .and_then(|pair| Some(Second::Partner { path: pair.partner?, shared_name: pair.shared }));
-        let second = named.filter(|named| *named != main).map(Second::Named).or(partner);
+        let second = named.map(Second::Named).or(partner);
         Ok(Self { main, main_is_breathing, second, breathing_channel, wants_breathing })
     }
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use crate::formats::files::{extension, file_name, stem};
-use crate::formats::locate::{self, Format, Half};
+use crate::formats::locate::{self, Format};
 use crate::formats::{labels, wfdb};
 
 /// `x.WORD.csv` beside the recording `x` says something about it.
@@ -39,14 +39,12 @@ pub(super) fn among(paths: &[PathBuf]) -> BTreeSet<PathBuf> {
 
     let mut owners = BTreeSet::new();
     for path in paths {
-        let pair = locate::pair_name(path);
-        if pair.as_ref().is_some_and(|pair| {
-            pair.half == Half::Breathing && pair.partner.as_ref().is_some_and(|ecg| listed.contains(ecg))
-        }) {
+        if locate::ecg_partner(path).is_some_and(|ecg| listed.contains(&ecg)) {
             companions.insert(path.clone());
         }
         if !matches!(locate::format_of(path), Ok(Format::Binary) | Err(_)) && extension(path) != "json" {
-            let names = [file_name(path), stem(path)].into_iter().chain(pair.map(|pair| pair.shared));
+            let names =
+                [file_name(path), stem(path)].into_iter().chain(locate::pair_name(path).map(|pair| pair.shared));
             owners.extend(names.map(|name| path.with_file_name(name)));
         }
     }

@@ -122,6 +122,7 @@ fn a_pair_is_one_recording_from_either_half_and_resp_can_replace_it() {
         assert_eq!(rates(name, None), ("x".into(), 250.0, Some(50.0)));
     }
     assert_eq!(rates("x_ecg", Some("belt")).2, Some(25.0));
+    assert_eq!(rates("x_resp", Some("belt")), ("x_ecg".into(), 250.0, Some(25.0)));
     assert_eq!(rates("x_ecg", Some("none")).2, None);
 
     folder.write("x_resp.hea", "broken");
