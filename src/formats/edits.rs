@@ -8,12 +8,13 @@ mod fingerprint;
 #[cfg(feature = "cli")]
 mod save;
 
+use std::ffi::OsString;
 use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::Opened;
+use super::{Opened, files, locate};
 use crate::error::AtPath;
 use crate::{Error, Result};
 
@@ -78,17 +79,27 @@ impl Edits {
 
 /// Where the edits of a recording are kept, whether or not it has any.
 pub(crate) fn path_for(opened: &Opened) -> PathBuf {
-    let Opened { input, recording, .. } = opened;
+    let input = &opened.input;
     input.edits.clone().unwrap_or_else(|| {
-        // A WFDB record answers to several file names. Any other keeps its extension, so x.edf and x.csv do not clash.
-        let is_record = recording.format.starts_with("WFDB");
-        let mut name = match input.path.file_name() {
-            Some(file_name) if !is_record => file_name.to_owned(),
-            _ => recording.name.clone().into(),
-        };
+        let mut name = owner(opened);
         name.push(SUFFIX);
         input.path.with_file_name(name)
     })
+}
+
+/// The same whichever file of a recording is named and wherever its breathing comes from, or edits would go unseen.
+fn owner(opened: &Opened) -> OsString {
+    let main = locate::main_file(&opened.input.path);
+    let ecg = locate::ecg_partner(&main).unwrap_or(main);
+    if files::extension(&ecg) == "hea" {
+        let is_no_record = |shared: &String| files::existing_with(&ecg.with_file_name(shared), "hea").is_none();
+        locate::pair_name(&ecg).map(|pair| pair.shared).filter(is_no_record).unwrap_or_else(|| files::stem(&ecg)).into()
+    } else if opened.recording.format.starts_with("WFDB") {
+        opened.recording.name.clone().into()
+    } else {
+        // With its extension, so that x.edf and x.csv do not clash.
+        ecg.file_name().unwrap_or_default().to_owned()
+    }
 }
 
 /// The recording's edits, if it has any.

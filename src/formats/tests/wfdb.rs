@@ -5,7 +5,7 @@ use rand::RngExt;
 
 use super::build::{WFDB_FORMATS, wfdb_marks, wfdb_samples};
 use super::{Folder, assert_says, floats, ramp, read, refusal, samples, spans};
-use crate::formats::{Input, open, read_breath_marks, read_marks, wfdb};
+use crate::formats::{Input, edits, open, read_breath_marks, read_marks, wfdb};
 use crate::recording::{Mark, Notes, Signal, Stretch};
 
 proptest! {
@@ -128,6 +128,24 @@ fn a_pair_is_one_recording_from_either_half_and_resp_can_replace_it() {
     folder.write("x_resp.hea", "broken");
     let opened = open(&Input::new(folder.path("x_ecg"))).unwrap();
     assert_says(opened.notes.warnings().next().unwrap(), "going on without x_resp.hea");
+}
+
+#[test]
+fn a_pair_has_one_file_of_edits_however_it_is_read() {
+    let folder = Folder::new();
+    for name in ["x_ecg", "x_resp", "belt", "lone_ecg", "y", "y_ecg"] {
+        folder.record(name, if name.ends_with("ecg") { "II" } else { "Resp" }, 100.0, &ramp(300));
+    }
+    folder.write("t_ecg.csv", "time_s,ecg\n0,1\n0.01,2\n0.02,1\n0.03,3\n");
+    folder.write("t_resp.csv", "time_s,resp\n0,1\n0.01,2\n0.02,1\n0.03,3\n");
+    let owners =
+        [("x_ecg", "x"), ("x_resp.hea", "x"), ("lone_ecg", "lone"), ("y_ecg", "y_ecg"), ("t_resp.csv", "t_ecg.csv")];
+    for (name, owner) in owners {
+        for resp in [None, Some("none"), Some("belt")] {
+            let opened = open(&Input { resp: resp.map(Into::into), ..Input::new(folder.path(name)) }).unwrap();
+            assert_eq!(edits::path_for(&opened), folder.path(&format!("{owner}.edits.json")), "{name}, {resp:?}");
+        }
+    }
 }
 
 #[test]
