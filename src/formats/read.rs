@@ -143,8 +143,12 @@ fn append(main: &mut Loaded, second: Loaded, notes: &mut Notes) {
             "the start time in {name} differs by {lag_s:.0} s; the two files are taken to start together"
         ));
     }
-    if let Some(lag_s) = into.clock_start_s.zip(from.clock_start_s).map(|(first_s, second_s)| second_s - first_s) {
+    let starts_s = into.clock_start_s.zip(from.clock_start_s).or(into.bids_start_s.zip(from.bids_start_s));
+    if let Some(lag_s) = starts_s.map(|(first_s, second_s)| second_s - first_s) {
         if (-from.duration_s..into.duration_s).contains(&lag_s) {
+            if from.bids_start_s.is_some() && lag_s != 0.0 {
+                notes.say(format!("by its StartTime, the first sample of {name} lies at {} s", lag_s as f32));
+            }
             from.signals.iter_mut().for_each(|signal| shift(signal, lag_s));
             from.duration_s += lag_s;
         } else {

@@ -39,6 +39,8 @@ pub(crate) struct Recording {
     pub duration_s: f64,
     /// What the file's own time column read at time 0, where it has one. It lines up files that share that clock.
     pub clock_start_s: Option<f64>,
+    /// The `StartTime` of BIDS physio. It lines up two such files, and is no clock for marks.
+    pub bids_start_s: Option<f64>,
     pub signals: Vec<Signal>,
     /// The beats of an input that is a list of intervals or beat times.
     pub beats: Option<Beats>,

@@ -81,7 +81,8 @@ pub(super) fn read(lines: Lines, sidecars: Vec<PathBuf>, input: &Input, notes: &
         .ok_or_else(|| Error::input(sidecar, "Columns must list the name of each column, like [\"cardiac\"]"))?;
     let unit = |name: &str| fields.get(name).and_then(|column| column.get("Units")?.as_str()).unwrap_or_default();
     let mut samples = Samples::new(sidecar, names.iter().map(|&name| Channel::new(name, unit(name))).collect())?;
-    if let Some(start_s) = fields.get("StartTime").and_then(number).filter(|&start_s| start_s != 0.0) {
+    let bids_start_s = fields.get("StartTime").and_then(number).filter(|start_s| start_s.is_finite());
+    if let Some(start_s) = bids_start_s.filter(|&start_s| start_s != 0.0) {
         notes.say(format!("StartTime is {start_s} s; times here count from the first sample"));
     }
 
@@ -111,5 +112,5 @@ pub(super) fn read(lines: Lines, sidecars: Vec<PathBuf>, input: &Input, notes: &
     rows.warn_of_empty_lines(samples.len(), notes);
     let stretches = [Stretch { start_s: 0.0, samples: 0..samples.len() }];
     let signals = samples.finish(&input.path, rate_hz, &stretches, notes)?;
-    Ok(Recording { format: "BIDS physio".into(), files: sidecars, signals, ..Recording::default() })
+    Ok(Recording { format: "BIDS physio".into(), files: sidecars, bids_start_s, signals, ..Recording::default() })
 }

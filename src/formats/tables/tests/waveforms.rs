@@ -227,3 +227,16 @@ fn text_above_and_bare_rows_below_add_no_samples_to_bids_physio() {
     let recording = super::read_input(&input, &mut Notes::default()).unwrap();
     assert_eq!(format!("{:?}", samples(&recording.signals[0])), "[1.0, NaN, NaN, 2.0]");
 }
+
+#[test]
+fn two_bids_files_are_lined_up_by_their_start_times() {
+    let folder = Folder::new();
+    let [heart, chest] = [("cardiac", -2.5), ("respiratory", -1.0)].map(|(column, start_s)| {
+        let sidecar = format!(r#"{{"SamplingFrequency": 100, "StartTime": {start_s}, "Columns": ["{column}"]}}"#);
+        folder.save(&format!("recording-{column}_physio.json"), sidecar);
+        folder.save(&format!("recording-{column}_physio.tsv"), "1\n2\n".repeat(200))
+    });
+    let input = Input { resp: Some(chest.display().to_string()), ..Input::new(heart) };
+    let recording = crate::formats::read(&input, &mut Notes::default()).unwrap();
+    assert_eq!(recording.signals.iter().map(|signal| signal.span().start_s).collect::<Vec<_>>(), [0.0, 1.5]);
+}
