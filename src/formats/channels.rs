@@ -91,6 +91,15 @@ pub(super) fn only_unlabelled(signals: &[Signal]) -> Option<&Signal> {
     (meaning(only) == Meaning::Unknown).then_some(only)
 }
 
+/// The value for `--ecg` that names the only waveform whose label says nothing, if there is just one.
+pub(super) fn likely_ecg(signals: &[Signal]) -> Option<String> {
+    let mut unknown = signals.iter().enumerate().filter(|(_, signal)| meaning(signal) == Meaning::Unknown);
+    let (index, Signal { label, .. }) = unknown.next().filter(|_| unknown.next().is_none())?;
+    let needs_no_quotes =
+        label.starts_with(char::is_alphabetic) && label.chars().all(|char| char.is_alphanumeric() || char == '_');
+    Some(if needs_no_quotes { label.clone() } else { index.to_string() })
+}
+
 /// Whether the signal never takes two different values. A live one is told from its first samples.
 pub(super) fn is_flat(signal: &Signal) -> Result<bool> {
     const CHUNK_LEN: u64 = 1 << 14;
@@ -131,6 +140,12 @@ mod tests {
         let signals = recording(&[("RESP", 1.0), ("Flow", 50.0), ("Thorax", 50.0)]).signals;
         let labels: Vec<&str> = labelled_breathing(&signals).iter().map(|signal| signal.label.as_str()).collect();
         assert_eq!(labels, ["Thorax", "Flow"]);
+    }
+
+    #[test]
+    fn the_one_channel_that_could_be_the_ecg_is_suggested_in_a_form_that_a_shell_takes() {
+        let suggested = |first| likely_ecg(&recording(&[("Abdomen_1", 1000.0), (first, 1000.0)]).signals);
+        assert_eq!(["Direct_1", "ch 1", "Pleth"].map(suggested), [Some("Direct_1".into()), Some("1".into()), None]);
     }
 
     #[test]

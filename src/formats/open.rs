@@ -84,8 +84,11 @@ fn choose(joined: Joined, input: &Input, settings: &MarkSettings, notes: Notes) 
 impl Opened {
     /// The error for a caller that needs beats where there are neither beats nor ECG leads.
     pub fn no_ecg_error(&self) -> Error {
-        let unmatched =
-            || format!("no channel is labelled as an ECG; {}; name one with --ecg", channels::list(&self.recording));
+        let unmatched = || {
+            let example = channels::likely_ecg(&self.recording.signals).map(|name| format!(", such as --ecg {name}"));
+            let (list, example) = (channels::list(&self.recording), example.unwrap_or_default());
+            format!("no channel is labelled as an ECG; {list}; name one with --ecg{example}")
+        };
         Error::input(&self.input.path, self.ecg_problem.clone().unwrap_or_else(unmatched))
     }
 

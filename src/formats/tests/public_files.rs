@@ -63,6 +63,7 @@ fn channels_are_chosen_by_label_in_public_files() {
     let fetal = open(&Input::new(data.join("fetal-ecg/r01.edf"))).unwrap();
     assert!(fetal.ecg_leads.is_empty());
     assert_says(&fetal.no_ecg_error().to_string(), "0 'Direct_1' (1000 Hz), 1 'Abdomen_1'");
+    assert_says(&fetal.no_ecg_error().to_string(), "such as --ecg Direct_1");
     assert_says(
         &refusal(&data.join("wfdb-formats/s25047/s25047-2704-05-04-10-44n")),
         "no channel is labelled as an ECG",
