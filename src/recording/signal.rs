@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Span, Spans};
-use crate::Result;
+use crate::{Progress, Result};
 
 /// Where a signal's samples are kept. Reads come in any order and from several threads at once.
 pub(crate) trait SampleSource: Send + Sync {
@@ -13,6 +13,11 @@ pub(crate) trait SampleSource: Send + Sync {
     ///
     /// Positions count stored samples only, so gaps between stretches take up none. A read never passes the end.
     fn read(&self, first: u64, out: &mut [f64]) -> Result<()>;
+
+    /// Reads all samples, if the file has checksums for them, and describes the first that does not hold.
+    fn wrong_checksum(&self, _progress: &Progress) -> Result<Option<String>> {
+        Ok(None)
+    }
 }
 
 impl SampleSource for Vec<f64> {

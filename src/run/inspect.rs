@@ -19,7 +19,8 @@ const COLUMNS: [&str; 11] =
 /// What a recording holds, and which of it would be used.
 ///
 /// The first row, of `kind` `recording`, gives the name, the format and the duration. Then comes a row for each
-/// `signal`, set of `annotations`, list of `beats` and set of sleep `states`.
+/// `signal`, set of `annotations`, list of `beats` and set of sleep `states`. Every sample is read, and a WFDB checksum
+/// that does not hold is a warning.
 ///
 /// # Errors
 /// If a setting is wrong or the input cannot be read.
@@ -39,9 +40,13 @@ pub fn info(input: &Input, settings: &Settings, progress: &Progress) -> Result<O
     let whole = Span::new(0.0, recording.duration_s);
     table.push(row("recording", &recording.name, Some(whole)).with("format", recording.format.clone()));
     let step = progress.each_of(recording.signals.len());
-    let gaps: Vec<_> = recording.signals.par_iter().map(|signal| gaps_of(signal, &step)).collect();
-    for (index, (signal, gaps)) in recording.signals.iter().zip(gaps).enumerate() {
-        let (gaps, missing_s) = gaps?;
+    let scan = |signal: &Signal| Ok((signal.source.wrong_checksum(&step)?, gaps_of(signal, &step)?));
+    let scans: Vec<Result<_>> = recording.signals.par_iter().map(scan).collect();
+    for (index, (signal, scan)) in recording.signals.iter().zip(scans).enumerate() {
+        let (wrong_checksum, (gaps, missing_s)) = scan?;
+        if let Some(problem) = wrong_checksum {
+            notes.warn(format!("signal {index}: {problem}; its file is damaged, or was changed after its header"));
+        }
         let used_as = uses.signals.iter().find(|(used, _)| *used == index).map(|(_, role)| *role);
         let described =
             row("signal", &signal.label, Some(signal.span())).with("index", index).with("unit", signal.unit.clone());

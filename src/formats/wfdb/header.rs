@@ -36,6 +36,8 @@ pub(super) struct SignalLine {
     pub unit: String,
     /// Where format 8 starts to add up its differences.
     pub initial_value: f64,
+    /// `None` also for 0, which writers put where they do not compute it.
+    pub checksum: Option<i16>,
     pub label: String,
 }
 
@@ -144,6 +146,8 @@ impl SignalLine {
             baseline,
             unit: unit.unwrap_or("mV").to_owned(),
             initial_value: integers.get(2).copied().unwrap_or(adc_zero),
+            // Written with or without a sign.
+            checksum: integers.get(3).map(|&sum| sum as i64 as i16).filter(|&sum| sum != 0),
             label: fields.0.trim().replace(char::is_control, " "),
         })
     }

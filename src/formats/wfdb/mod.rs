@@ -1,6 +1,7 @@
 //! WFDB, PhysioNet's format: a text header, signal files, and a file for each annotator.
 
 pub(super) mod annotations;
+mod checksum;
 mod differences;
 mod flac;
 mod header;

@@ -1,6 +1,6 @@
 //! A record's segments, joined into signals on one time axis.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -11,7 +11,7 @@ use crate::formats::files::{self, file_name, listed, quoted};
 use crate::formats::limits::{self, MAX_PIECES};
 use crate::formats::read::Loaded;
 use crate::recording::{Note, Notes, Recording, SampleSource, Signal, Stretch};
-use crate::{Error, Result};
+use crate::{Error, Progress, Result};
 
 /// The rate that the format prescribes for a header that gives none.
 const DEFAULT_RATE_HZ: f64 = 250.0;
@@ -228,5 +228,12 @@ impl SampleSource for Tracks {
             (index, position, out) = (index + 1, *end, rest);
         }
         Ok(())
+    }
+
+    fn wrong_checksum(&self, progress: &Progress) -> Result<Option<String>> {
+        // A record may list one segment any number of times.
+        let mut seen = HashSet::new();
+        let mut tracks = self.0.iter().map(|(_, track)| track).filter(|track| seen.insert(track.identity()));
+        tracks.find_map(|track| track.wrong_checksum(progress).transpose()).transpose()
     }
 }

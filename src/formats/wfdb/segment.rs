@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::checksum::Checksum;
 use super::differences::Differences;
 use super::flac::FlacStore;
 use super::header::{Header, SignalLine};
@@ -11,7 +12,7 @@ use crate::formats::files::{self, file_name};
 use crate::formats::limits;
 use crate::formats::samples::{Bytes, Calibration, Channel, Layout, Number, RawStore, Store};
 use crate::recording::{Notes, SampleSource};
-use crate::{Error, Result};
+use crate::{Error, Progress, Result};
 
 pub(super) struct Segment {
     pub header: Header,
@@ -30,6 +31,14 @@ pub(super) struct Track {
     pub len: u64,
     /// Skew, in samples: these are dropped from the start, and as many are missing at the end.
     skipped: u64,
+    checksum: Option<Checksum>,
+}
+
+impl Track {
+    /// The same for all copies of one track.
+    pub fn identity(&self) -> *const () {
+        Arc::as_ptr(&self.source).cast()
+    }
 }
 
 impl SampleSource for Track {
@@ -38,6 +47,10 @@ impl SampleSource for Track {
         let (stored, missing) = out.split_at_mut(self.len.saturating_sub(first).min(out.len() as u64) as usize);
         missing.fill(f64::NAN);
         if stored.is_empty() { Ok(()) } else { self.source.read(first, stored) }
+    }
+
+    fn wrong_checksum(&self, progress: &Progress) -> Result<Option<String>> {
+        self.checksum.map_or(Ok(None), |checksum| checksum.mismatch(&*self.source, self.len, progress))
     }
 }
 
@@ -91,13 +104,25 @@ impl Segment {
             frames = frames.max(whole);
             limits::check_duration(&header.path, frames as f64 / frame_rate_hz)?;
             for ((index, line), source) in indices.into_iter().zip(lines).zip(sources) {
-                let track = Track { source, len: whole * line.per_frame, skipped: line.skew * line.per_frame };
+                let checksum = checksum_of(line).filter(|_| header.frames == Some(whole));
+                let track =
+                    Track { source, len: whole * line.per_frame, skipped: line.skew * line.per_frame, checksum };
                 tracks[index] = Some(track).filter(|track| track.len > 0);
             }
             files.push(path);
         }
         Ok(Self { header, frames, tracks, files, missing_files })
     }
+}
+
+/// Writers differ on which samples of a skewed signal count.
+fn checksum_of(line: &SignalLine) -> Option<Checksum> {
+    let (expected, (_, _, bits)) = (line.checksum.filter(|_| line.skew == 0)?, describe_format(line.format)?);
+    Some(Checksum { expected, gain: line.gain, baseline: line.baseline, invalid: invalid_sample(bits) })
+}
+
+fn invalid_sample(bits: Option<i32>) -> f64 {
+    bits.map_or(f64::NAN, |bits| -2f64.powi(bits - 1))
 }
 
 fn whole_frames(path: &Path, expected: Option<u64>, found: u64, notes: &mut Notes) -> u64 {
@@ -154,7 +179,7 @@ fn open_signal_file(header: &Header, path: &Path, lines: &[&SignalLine]) -> Resu
         }
     };
 
-    let invalid = bits.map_or(f64::NAN, |bits| zero - 2f64.powi(bits - 1));
+    let invalid = zero + invalid_sample(bits);
     let sources = lines.iter().zip(layouts).map(|(line, layout)| -> Arc<dyn SampleSource> {
         let calibration = Calibration { baseline: zero + line.baseline, gain: line.gain, invalid };
         let channel = Channel { store: Arc::clone(&store), layout, calibration };
