@@ -26,6 +26,7 @@ pub fn describe(path: &str, out: &mut impl Write) -> Result<(), Box<dyn std::err
     Ok(())
 }
 
+#[cfg(not(test))]
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     describe(&std::env::args().nth(1).ok_or("name a recording")?, &mut std::io::stdout())
 }

@@ -1,7 +1,10 @@
 //! Runs the command and reads what it printed.
 
 use std::collections::HashMap;
+use std::ffi::OsStr;
 use std::path::Path;
+
+use assert_cmd::cargo::cargo_bin_cmd;
 
 pub type Record = HashMap<String, String>;
 
@@ -13,8 +16,18 @@ pub struct Ended {
 
 /// Runs the command in `folder`. `arguments` are parted by spaces.
 pub fn neorhythm(folder: &Path, arguments: &str) -> Ended {
-    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_neorhythm"));
-    let output = command.current_dir(folder).args(arguments.split_whitespace()).output().unwrap();
+    run(folder, arguments.split_whitespace())
+}
+
+/// Runs the command on files that may lie anywhere: `paths` take the places of `{}` in `arguments`.
+pub fn neorhythm_on(arguments: &str, paths: &[&Path]) -> Ended {
+    let mut paths = paths.iter();
+    let filled = |word| if word == "{}" { paths.next().unwrap().as_os_str() } else { OsStr::new(word) };
+    run(Path::new("."), arguments.split_whitespace().map(filled))
+}
+
+fn run(folder: &Path, arguments: impl Iterator<Item = impl AsRef<OsStr>>) -> Ended {
+    let output = cargo_bin_cmd!("neorhythm").current_dir(folder).args(arguments).output().unwrap();
     let [printed, said] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     assert!(!said.contains("panicked"), "{said}");
     Ended { code: output.status.code(), printed, said }
@@ -38,7 +51,7 @@ impl Ended {
     }
 }
 
-pub fn rows(csv: &[u8]) -> Vec<Record> {
+fn rows(csv: &[u8]) -> Vec<Record> {
     csv::Reader::from_reader(csv).deserialize().map(Result::unwrap).collect()
 }
 
@@ -49,4 +62,10 @@ pub fn read_rows(path: impl AsRef<Path>) -> Vec<Record> {
 #[track_caller]
 pub fn number(row: &Record, column: &str) -> f64 {
     row[column].parse().unwrap_or_else(|_| panic!("{column} is '{}'", row[column]))
+}
+
+/// The first row that has `value` in `column`.
+#[track_caller]
+pub fn find<'a>(rows: &'a [Record], column: &str, value: &str) -> &'a Record {
+    rows.iter().find(|row| row[column] == value).unwrap_or_else(|| panic!("no row has {column} = {value}"))
 }

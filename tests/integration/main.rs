@@ -1,7 +1,6 @@
 //! Tests of the command and the public library, as a user meets them.
 
-#[path = "../../src/testing.rs"]
-#[expect(dead_code, reason = "the property tests are all unit tests")]
+#[path = "../../src/testing/common.rs"]
 mod testing;
 
 mod beats;

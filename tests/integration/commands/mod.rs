@@ -6,7 +6,6 @@ mod given;
 mod rerun;
 
 #[path = "../../../examples/variability.rs"]
-#[expect(dead_code, reason = "only the example itself calls its main")]
 mod example;
 
 use std::collections::BTreeMap;

@@ -1,40 +1,26 @@
 //! The coupling commands on real recordings, and the library's refusals.
 
-use std::collections::HashMap;
-use std::path::Path;
-
-use assert_cmd::cargo::cargo_bin_cmd;
 use neorhythm::{
     Progress, cmi_test, information_measures, nonlinear_regression, time_frequency_correlation, transfer_entropy,
 };
 
+use crate::command::{neorhythm_on, number};
 use crate::testing::{assert_close, real_data};
-
-type Row = HashMap<String, String>;
-
-fn coupling(method: &str, input: &Path, options: &[&str]) -> Vec<Row> {
-    let run = cargo_bin_cmd!("neorhythm").args(["coupling", method]).arg(input).args(options).assert().success();
-    csv::Reader::from_reader(&run.get_output().stdout[..]).deserialize().map(Result::unwrap).collect()
-}
-
-fn number(row: &Row, column: &str) -> f64 {
-    row[column].parse().unwrap_or_else(|_| panic!("no {column} in {row:?}"))
-}
 
 #[test]
 fn all_three_methods_run_on_a_real_preterm_recording() {
     let Some(record) = real_data("pics-excerpts/infant2_segment4_ecg.hea") else { return };
-    let entropy = coupling("transfer-entropy", &record, &["--lags", "0"]);
+    let entropy = neorhythm_on("coupling transfer-entropy {} --lags 0", &[&record]).rows();
     assert_eq!(entropy.iter().map(|row| &row["source"][..]).collect::<Vec<_>>(), ["rr", "resp"]);
     assert!(entropy.iter().all(|row| number(row, "points") == 290.0 && number(row, "p_value") >= 1.0 / 30.0));
 
-    let bands = coupling("time-frequency", &record, &[]);
+    let bands = neorhythm_on("coupling time-frequency {}", &[&record]).rows();
     assert_eq!((bands.len(), number(&bands[5], "low_hz")), (10, 0.8));
     // The median rate of the record's own breath marks, read with wfdb.rdann, is 0.94 Hz.
     assert_close(number(&bands[5], "breathing_peak_hz"), 0.94, 0.05);
     assert!(number(&bands[5], "mean_r2") > number(&bands[5], "chance_mean_r2"));
 
-    let information = coupling("information", &record, &[]);
+    let information = neorhythm_on("coupling information {}", &[&record]).rows();
     assert!(information.len() == 4 && information.iter().all(|row| row["notes"].starts_with("too few bradycardic")));
 }
 
@@ -49,7 +35,7 @@ fn a_simulated_bradycardia_beside_real_breathing_gives_information_measures() {
     let beats = folder.path().join("beats.csv");
     std::fs::write(&beats, times_s.fold("time_s\n".to_owned(), |text, time_s| format!("{text}{time_s}\n"))).unwrap();
 
-    let rows = coupling("information", &record, &["--beats", beats.to_str().unwrap()]);
+    let rows = neorhythm_on("coupling information {} --beats {}", &[&record, &beats]).rows();
     assert_eq!(rows.len(), 4);
     for row in &rows {
         // RR is above 0.6 s for 24 sqrt(ln 2) = 20 s.
@@ -61,7 +47,7 @@ fn a_simulated_bradycardia_beside_real_breathing_gives_information_measures() {
 #[test]
 fn both_directions_run_on_two_columns_of_the_santa_fe_recording() {
     let Some(table) = real_data("santa-fe/SFI-heartRate_breathVol_bloodOx-extract.txt") else { return };
-    let rows = coupling("transfer-entropy", &table, &["--pair", "0,1", "--lags", "0"]);
+    let rows = neorhythm_on("coupling transfer-entropy {} --pair 0,1 --lags 0", &[&table]).rows();
     assert_eq!(rows.len(), 2);
     assert_eq!(rows[0]["source"], rows[1]["target"]);
     // Schreiber 2000 finds transfer in both directions.

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use assert_cmd::cargo::cargo_bin_cmd;
+use crate::command::{neorhythm, read_rows};
 
 /// A minute at 250 Hz with a sharp beat every 0.4 s.
 fn ecg() -> impl Iterator<Item = i16> {
@@ -20,7 +20,7 @@ fn write_record(folder: &Path, name: &str, samples: impl Iterator<Item = i16>) {
 #[test]
 fn a_mixed_folder_is_analysed_whatever_else_lies_in_it() {
     let folder = tempfile::tempdir().unwrap();
-    let (data, out) = (folder.path().join("data"), folder.path().join("data/results"));
+    let data = folder.path().join("data");
     write_record(&data.join("ward1"), "x", ecg());
     write_record(&data.join("ward2"), "x", ecg());
     write_record(&data, "short", ecg().take(12_000));
@@ -33,12 +33,10 @@ fn a_mixed_folder_is_analysed_whatever_else_lies_in_it() {
 
     // The second run must not take the first one's tables for recordings.
     for _ in 0..2 {
-        let run = cargo_bin_cmd!("neorhythm").arg("analyze").arg(&data).arg("--out").arg(&out).assert().code(1);
-        let messages = String::from_utf8_lossy(&run.get_output().stderr).into_owned();
+        let messages = neorhythm(folder.path(), "analyze data --out data/results").ended_with(1, "").said;
         assert_eq!(messages.lines().filter(|line| line.contains("README.md")).count(), 1, "{messages}");
 
-        let mut summary = csv::Reader::from_path(out.join("summary.csv")).unwrap();
-        let rows: Vec<csv::StringRecord> = summary.records().map(Result::unwrap).collect();
+        let rows = read_rows(data.join("results/summary.csv"));
         let expected = [
             ("empty", Some("the file is empty")),
             ("flat", Some("the ECG is flat")),
@@ -50,10 +48,10 @@ fn a_mixed_folder_is_analysed_whatever_else_lies_in_it() {
         ];
         assert_eq!(rows.len(), expected.len());
         for (row, (name, failure)) in rows.iter().zip(expected) {
-            assert_eq!((&row[0], &row[1] == "failed"), (name, failure.is_some()), "{row:?}");
-            assert!(row[2].contains(failure.unwrap_or_default()), "{row:?}");
+            assert_eq!((&*row["recording"], row["status"] == "failed"), (name, failure.is_some()), "{row:?}");
+            assert!(row["message"].contains(failure.unwrap_or_default()), "{row:?}");
         }
-        assert!(rows[4][2].contains("expected 15000 samples, found 12000"), "{:?}", rows[4]);
+        assert!(rows[4]["message"].contains("expected 15000 samples, found 12000"), "{:?}", rows[4]);
     }
 }
 
@@ -61,9 +59,8 @@ fn a_mixed_folder_is_analysed_whatever_else_lies_in_it() {
 fn export_gives_physical_units_and_an_empty_cell_for_the_invalid_sample() {
     let folder = tempfile::tempdir().unwrap();
     write_record(folder.path(), "x", [500, i16::MIN, -250].into_iter());
-    let mut command = cargo_bin_cmd!("neorhythm");
-    command.arg("export").arg(folder.path().join("x")).args(["--signal", "ecg"]);
-    command.assert().success().stdout("time_s,value\n0,0.5\n0.004,\n0.008,-0.25\n");
+    let printed = neorhythm(folder.path(), "export x --signal ecg").succeeded().printed;
+    assert_eq!(printed, "time_s,value\n0,0.5\n0.004,\n0.008,-0.25\n");
 }
 
 #[cfg(target_os = "linux")]

@@ -2,13 +2,11 @@
 
 use std::path::Path;
 
-use assert_cmd::cargo::cargo_bin_cmd;
-
+use crate::command::neorhythm_on;
 use crate::testing::{assert_close, real_data};
 
-fn output(command: &str, input: &Path, flags: &[&str]) -> String {
-    let done = cargo_bin_cmd!("neorhythm").arg(command).arg(input).args(flags).assert().success();
-    String::from_utf8(done.get_output().stdout.clone()).unwrap()
+fn output(arguments: &str, input: &Path) -> String {
+    neorhythm_on(arguments, &[input]).succeeded().printed
 }
 
 fn times_s(table: &str) -> Vec<f64> {
@@ -18,15 +16,15 @@ fn times_s(table: &str) -> Vec<f64> {
 #[test]
 fn an_exported_ecg_and_its_beats_give_the_beats_of_the_record() {
     let Some(record) = real_data("pics-excerpts/infant2_segment0_ecg.hea") else { return };
-    let expected = output("beats", &record, &[]);
+    let expected = output("beats {}", &record);
     assert!(times_s(&expected).len() > 150);
-    let exported = output("export", &record, &["--signal", "0"]);
+    let exported = output("export {} --signal 0", &record);
     let german = exported.replace(',', ";").replace('.', ",").replace('\n', "\r\n");
     let folder = tempfile::tempdir().unwrap();
     for (name, content) in [("export.csv", &exported), ("EXCEL.CSV", &german), ("beats.csv", &expected)] {
         let path = folder.path().join(name);
         std::fs::write(&path, content).unwrap();
-        let found = times_s(&output("beats", &path, &[]));
+        let found = times_s(&output("beats {}", &path));
         assert_eq!(found.len(), times_s(&expected).len(), "{name}");
         found.into_iter().zip(times_s(&expected)).for_each(|(found, expected)| assert_close(found, expected, 1e-9));
     }
@@ -38,7 +36,6 @@ fn sample_indices_are_refused_until_their_rate_is_given() {
     let path = folder.path().join("peaks.txt");
     std::fs::write(&path, (0..50).map(|beat| format!("{}\n", 100 + 210 * beat + beat % 3)).collect::<String>())
         .unwrap();
-    let refused = cargo_bin_cmd!("neorhythm").arg("beats").arg(&path).assert().code(1);
-    assert!(String::from_utf8_lossy(&refused.get_output().stderr).contains("--rate"));
-    assert_eq!(times_s(&output("beats", &path, &["--rate", "500"]))[..2], [0.2, 0.622]);
+    neorhythm_on("beats {}", &[&path]).ended_with(1, "--rate");
+    assert_eq!(times_s(&output("beats {} --rate 500", &path))[..2], [0.2, 0.622]);
 }

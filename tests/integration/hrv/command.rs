@@ -1,20 +1,15 @@
-use std::collections::HashMap;
 use std::f64::consts::TAU;
 
-use assert_cmd::Command;
-
+use crate::command::{Record, neorhythm};
 use crate::testing::assert_close;
 
 /// The rows that `hrv` prints for 600 simulated intervals, which swing by 10 ms at 0.1 Hz.
-fn rows(arguments: &str) -> Vec<HashMap<String, String>> {
+fn rows(arguments: &str) -> Vec<Record> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("rr.csv");
     let lines = (0..600).map(|beat| format!("{:.4}\n", 400.0 + 10.0 * (TAU * 0.04 * f64::from(beat)).sin()));
     std::fs::write(&path, format!("rr_ms\n{}", lines.collect::<String>())).unwrap();
-    let mut command = Command::new(env!("CARGO_BIN_EXE_neorhythm"));
-    let finished =
-        command.arg("hrv").arg(&path).args(["--clean", "none"]).args(arguments.split(' ')).assert().success();
-    csv::Reader::from_reader(&finished.get_output().stdout[..]).deserialize().map(Result::unwrap).collect()
+    neorhythm(folder.path(), &format!("hrv rr.csv --clean none {arguments}")).rows()
 }
 
 #[test]

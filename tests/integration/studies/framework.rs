@@ -6,7 +6,7 @@ use std::path::Path;
 use rand::{RngExt, SeedableRng};
 use tempfile::TempDir;
 
-use super::{call, find, number, parse, read, succeed};
+use crate::command::{find, neorhythm, number, read_rows};
 
 const STUDY: &str = "study sepsis-hrv cohort.csv --out out --set study.sepsis_hrv.model.repeats=2";
 
@@ -46,8 +46,8 @@ fn an_unsound_cohort_is_refused_before_any_recording_is_read() {
     let folder = cohort();
     let refused = |header: &str, cells: &dyn Fn(usize) -> String, flags: &str, expected: &str| {
         write_sheet(folder.path(), header, cells);
-        let ended = call(folder.path(), &format!("{STUDY} {flags}"));
-        assert!(ended.code == 1 && ended.errors.contains(expected), "{}", ended.errors);
+        let ended = neorhythm(folder.path(), &format!("{STUDY} {flags}"));
+        assert!(ended.code == Some(1) && ended.said.contains(expected), "{}", ended.said);
         assert!(!folder.path().join("out").exists());
     };
     refused("outcome", &|infant| group(infant).into(), "", "needs a column 'group'");
@@ -68,19 +68,19 @@ fn recordings_that_cannot_be_used_are_listed_and_the_study_goes_on() {
     fs::write(path.join("rr9.csv"), [0, 159, 146, 150]).unwrap();
     write_intervals(&path.join("rr8.csv"), 3000, 420.0, 8);
     write_sheet(path, "group", |infant| if infant == 7 { "" } else { ["b", "a"][usize::from(infant < 4)] }.into());
-    let ended = call(path, &format!("{STUDY} --case A --control b"));
-    assert_eq!(ended.code, 1, "{}", ended.errors);
-    assert!(ended.errors.contains("rr8: excluded: no run"));
-    let excluded = read(path.join("out/excluded.csv"));
+    let ended = neorhythm(path, &format!("{STUDY} --case A --control b"));
+    assert_eq!(ended.code, Some(1), "{}", ended.said);
+    assert!(ended.said.contains("rr8: excluded: no run"));
+    let excluded = read_rows(path.join("out/excluded.csv"));
     assert_eq!(find(&excluded, "recording", "rr7")["reason"], "the sheet gives no group");
     assert!(find(&excluded, "recording", "rr8")["reason"].ends_with("the longest has 3000"));
     assert!(find(&excluded, "recording", "rr9")["reason"].starts_with("rr9.csv"));
     // Four cases wholly below three controls: two of the 35 orderings are as extreme.
-    let tests = read(path.join("out/tests.csv"));
+    let tests = read_rows(path.join("out/tests.csv"));
     assert_eq!(number(find(&tests, "feature", "mean_rr_ms"), "p_value"), 2.0 / 35.0);
 
     fs::remove_file(path.join("rr6.csv")).unwrap();
-    let errors = call(path, &format!("{STUDY} --case A --control b")).errors;
+    let errors = neorhythm(path, &format!("{STUDY} --case A --control b")).said;
     assert!(errors.contains("too few infants: cases 4, controls 2") && errors.contains("\n  rr8: no run"), "{errors}");
 }
 
@@ -88,7 +88,8 @@ fn recordings_that_cannot_be_used_are_listed_and_the_study_goes_on() {
 fn a_rerun_reuses_what_still_holds_and_writes_the_same_bytes() {
     let folder = cohort();
     let path = folder.path();
-    let reused = |flags: &str| succeed(path, &format!("{STUDY} {flags}")).errors.matches("so reused").count();
+    let reused =
+        |flags: &str| neorhythm(path, &format!("{STUDY} {flags}")).succeeded().said.matches("so reused").count();
     let results = || {
         ["features.csv", "tests.csv", "model.json", "run.json"]
             .map(|name| fs::read(path.join("out").join(name)).unwrap())
@@ -104,16 +105,16 @@ fn a_rerun_reuses_what_still_holds_and_writes_the_same_bytes() {
     write_intervals(&path.join("rr5.csv"), 5200, 450.0, 55);
     assert_eq!(reused("--set study.sepsis_hrv.model.entry_p_value=0.1"), 9);
     assert_eq!(reused("--set study.sepsis_hrv.segment.beats=2048"), 0);
-    let ended = succeed(path, &format!("{STUDY} --set hrv.bands=lavanga"));
-    assert!(ended.errors.contains("the setting hrv.bands is not used"));
+    let ended = neorhythm(path, &format!("{STUDY} --set hrv.bands=lavanga")).succeeded();
+    assert!(ended.said.contains("the setting hrv.bands is not used"));
 }
 
 #[test]
 fn tests_count_infants_and_not_recordings() {
     let folder = cohort();
     write_sheet(folder.path(), "group,subject,apen", |infant| format!("{},00{},x", group(infant), infant.min(7)));
-    succeed(folder.path(), STUDY);
-    let [features, tests] = ["features", "tests"].map(|name| read(folder.path().join(format!("out/{name}.csv"))));
+    neorhythm(folder.path(), STUDY).succeeded();
+    let [features, tests] = ["features", "tests"].map(|name| read_rows(folder.path().join(format!("out/{name}.csv"))));
     assert_eq!((features.len(), features[9]["subject"].as_str(), features[9]["sheet_apen"].as_str()), (10, "007", "x"));
     let mean_rr = find(&tests, "feature", "mean_rr_ms");
     assert_eq!([number(mean_rr, "n_control"), number(mean_rr, "p_value")], [4.0, 2.0 / 70.0]);
@@ -123,9 +124,9 @@ fn tests_count_infants_and_not_recordings() {
 fn a_model_gives_a_training_recording_its_fitted_value_and_warns_outside_its_ranges() {
     let folder = cohort();
     let path = folder.path();
-    assert!(succeed(path, STUDY).errors.contains("Firth's correction"));
-    let fitted = read(path.join("out/fitted.csv"));
-    let predicted = parse(&succeed(path, "predict out/model.json rr2.csv").output);
+    assert!(neorhythm(path, STUDY).succeeded().said.contains("Firth's correction"));
+    let fitted = read_rows(path.join("out/fitted.csv"));
+    let predicted = neorhythm(path, "predict out/model.json rr2.csv").rows();
     assert_eq!(predicted[0]["probability"], find(&fitted, "recording", "rr2")["probability"]);
     assert_eq!(predicted.len(), 1 + (5200 - 4096) / 512);
 
@@ -140,10 +141,15 @@ fn a_model_gives_a_training_recording_its_fitted_value_and_warns_outside_its_ran
     assert!(expected > 0.5);
 
     write_intervals(&path.join("slow.csv"), 4096, 520.0, 1);
-    assert!(succeed(path, "predict out/model.json slow.csv").errors.contains("outside the range that the model"));
-    let all = parse(&succeed(path, "predict out cohort.csv --out all").output);
+    assert!(
+        neorhythm(path, "predict out/model.json slow.csv")
+            .succeeded()
+            .said
+            .contains("outside the range that the model")
+    );
+    let all = neorhythm(path, "predict out cohort.csv --out all").rows();
     assert!(fitted.iter().all(|row| find(&all, "recording", &row["recording"])["probability"] == row["probability"]));
-    assert!(call(path, "predict out rr2.csv --out out").errors.contains("results of another command"));
+    assert!(neorhythm(path, "predict out rr2.csv --out out").said.contains("results of another command"));
 }
 
 #[test]
@@ -152,16 +158,16 @@ fn a_model_that_needs_the_weight_asks_for_it_and_a_damaged_one_is_refused() {
     let path = folder.path();
     let weights = [1500, 900, 1400, 950, 1450, 1000, 1350, 850, 1550, 1600];
     write_sheet(path, "group,weight_g", |infant| format!("{},{}", u8::from(weights[infant] < 1200), weights[infant]));
-    succeed(path, STUDY);
-    assert_eq!(number(find(&read(path.join("out/odds_ratios.csv")), "feature", "weight_g"), "step"), 100.0);
+    neorhythm(path, STUDY).succeeded();
+    assert_eq!(number(find(&read_rows(path.join("out/odds_ratios.csv")), "feature", "weight_g"), "step"), 100.0);
     let probability =
-        |flags: &str| parse(&succeed(path, &format!("predict out rr1.csv {flags}")).output)[0]["probability"].clone();
-    let fitted = read(path.join("out/fitted.csv"))[1]["probability"].clone();
+        |flags: &str| neorhythm(path, &format!("predict out rr1.csv {flags}")).rows()[0]["probability"].clone();
+    let fitted = read_rows(path.join("out/fitted.csv"))[1]["probability"].clone();
     assert_eq!(probability(""), fitted);
     fs::remove_file(path.join("cohort.csv")).unwrap();
     assert_eq!(probability("--weight-g 900"), fitted);
-    let ended = call(path, "predict out rr1.csv");
-    assert!(ended.code == 2 && ended.errors.contains("pass --weight-g"), "{}", ended.errors);
+    let ended = neorhythm(path, "predict out rr1.csv");
+    assert!(ended.code == Some(2) && ended.said.contains("pass --weight-g"), "{}", ended.said);
 
     let model = fs::read_to_string(path.join("out/model.json")).unwrap();
     for (from, to, expected) in [
@@ -172,7 +178,7 @@ fn a_model_that_needs_the_weight_asks_for_it_and_a_damaged_one_is_refused() {
         ("{", "", "not a sound model"),
     ] {
         fs::write(path.join("damaged.json"), model.replacen(from, to, 1)).unwrap();
-        let ended = call(path, "predict damaged.json rr1.csv --weight-g 900");
-        assert!(ended.code == 1 && ended.errors.contains(expected), "{}", ended.errors);
+        let ended = neorhythm(path, "predict damaged.json rr1.csv --weight-g 900");
+        assert!(ended.code == Some(1) && ended.said.contains(expected), "{}", ended.said);
     }
 }

@@ -2,21 +2,21 @@
 
 use std::path::Path;
 
-use super::{Row, call, find, number, parse, read, succeed};
+use crate::command::{Record, find, neorhythm, number, read_rows};
 use crate::testing::assert_close;
 
 const LIGHT: &str = "--set study.maturation.model.lasso_repeats=2 --set study.maturation.model.splits=6";
 
-fn in_scheme(path: impl AsRef<Path>, scheme: &str) -> Vec<Row> {
-    read(path).into_iter().filter(|row| row.get("scheme").is_some_and(|own| own == scheme)).collect()
+fn in_scheme(path: impl AsRef<Path>, scheme: &str) -> Vec<Record> {
+    read_rows(path).into_iter().filter(|row| row.get("scheme").is_some_and(|own| own == scheme)).collect()
 }
 
 #[test]
 fn a_simulated_cohort_goes_from_waveforms_to_the_planted_effect_and_a_prediction() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path();
-    succeed(path, "simulate --cohort maturation --infants 8 --effect 2 --hours 0.5 --out cohort");
-    succeed(path, &format!("study maturation cohort/cohort.csv --out out {LIGHT}"));
+    neorhythm(path, "simulate --cohort maturation --infants 8 --effect 2 --hours 0.5 --out cohort").succeeded();
+    neorhythm(path, &format!("study maturation cohort/cohort.csv --out out {LIGHT}")).succeeded();
     let mut tests = in_scheme(path.join("out/tests.csv"), "pb");
     tests.retain(|row| row["test"] == "mixed_slope");
     // Not Welch's, which is a mean, and is swamped by any later bradycardia in the window.
@@ -44,13 +44,13 @@ fn a_simulated_cohort_goes_from_waveforms_to_the_planted_effect_and_a_prediction
         ("--spectrum wigner", "wigner_vlf_lf_ratio", "vlf_lf_ratio"),
         ("--set hrv.leaders.rate_hz=12", "c1_3_12_12hz", "c1_3_12"),
     ] {
-        let windows = parse(&succeed(path, &format!("{hrv} {flags}")).output);
+        let windows = neorhythm(path, &format!("{hrv} {flags}")).rows();
         let median = (number(&windows[0], theirs) + number(&windows[1], theirs)) / 2.0;
         assert_close(number(&features, ours) / median, 1.0, 1e-5);
     }
 
-    let fitted = read(path.join("out/fitted.csv"));
-    let predicted = parse(&succeed(path, &format!("predict out/model.json cohort/{name}_ecg --out age")).output);
+    let fitted = read_rows(path.join("out/fitted.csv"));
+    let predicted = neorhythm(path, &format!("predict out/model.json cohort/{name}_ecg --out age")).rows();
     for column in ["autonomic_age_weeks", "autonomic_age_high_weeks", "age_gap_weeks", "centile"] {
         assert_close(number(&predicted[0], column), number(find(&fitted, "recording", name), column), 1e-9);
     }
@@ -94,9 +94,9 @@ fn rr_files_without_a_bradycardia_are_tiled_and_a_short_one_is_excluded() {
         sheet += &format!("rr{infant}.csv,{infant},{}\n", 28 + infant);
     }
     std::fs::write(path.join("sheet.csv"), &sheet).unwrap();
-    let ended = succeed(path, &format!("study maturation sheet.csv --out out {LIGHT}"));
-    assert!(ended.errors.contains("BB has no model"), "{}", ended.errors);
-    assert!(find(&read(path.join("out/excluded.csv")), "recording", "rr8")["reason"].contains("too short"));
+    let ended = neorhythm(path, &format!("study maturation sheet.csv --out out {LIGHT}")).succeeded();
+    assert!(ended.said.contains("BB has no model"), "{}", ended.said);
+    assert!(find(&read_rows(path.join("out/excluded.csv")), "recording", "rr8")["reason"].contains("too short"));
     let features = in_scheme(path.join("out/features.csv"), "pb");
     let first = find(&features, "recording", "rr0");
     assert_eq!((features.len(), first["windows"].as_str()), (8, "2"));
@@ -106,18 +106,18 @@ fn rr_files_without_a_bradycardia_are_tiled_and_a_short_one_is_excluded() {
         assert_close(power, 32.0, 1.6);
     }
 
-    let predicted = parse(&succeed(path, "predict out/model.json rr3.csv --out age").output);
+    let predicted = neorhythm(path, "predict out/model.json rr3.csv --out age").rows();
     assert_close(number(&predicted[0], "autonomic_age_weeks"), 31.0, 0.5);
     assert_eq!(predicted[0]["centile"], "");
     write_intervals(&path.join("lively.csv"), 21.0, 30.0);
-    let warned = succeed(path, "predict out/model.json lively.csv --pma-weeks 45 --out age");
-    assert!(
-        warned.errors.contains("pma_weeks lies outside") && warned.errors.contains("autonomic_age_weeks lies outside")
-    );
+    let warned = neorhythm(path, "predict out/model.json lively.csv --pma-weeks 45 --out age").succeeded();
+    assert!(warned.said.contains("pma_weeks lies outside") && warned.said.contains("autonomic_age_weeks lies outside"));
 
     std::fs::write(path.join("ageless.csv"), sheet.replace("pma_weeks", "ga_weeks")).unwrap();
-    let refused = call(path, "study maturation ageless.csv --out none");
+    let refused = neorhythm(path, "study maturation ageless.csv --out none");
     assert!(
-        refused.code != 0 && refused.errors.contains("column 'pma_weeks'") && !path.join("none/recordings").exists()
+        refused.code.is_some_and(|code| code != 0)
+            && refused.said.contains("column 'pma_weeks'")
+            && !path.join("none/recordings").exists()
     );
 }
