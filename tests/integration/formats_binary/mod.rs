@@ -63,6 +63,21 @@ fn export_gives_physical_units_and_an_empty_cell_for_the_invalid_sample() {
     assert_eq!(printed, "time_s,value\n0,0.5\n0.004,\n0.008,-0.25\n");
 }
 
+#[test]
+fn info_warns_of_a_wrong_checksum() {
+    let folder = tempfile::tempdir().unwrap();
+    write_record(folder.path(), "x", [500, i16::MIN, -250].into_iter());
+    let warnings = |length: &str, checksum: i32| {
+        let header = format!("x 1 250 {length}\nx.dat 16 33.3(7)/mV 16 0 500 {checksum} 0 ECG\n");
+        fs::write(folder.path().join("x.hea"), header).unwrap();
+        let said = neorhythm(folder.path(), "info x").succeeded().said;
+        said.lines().filter(|line| line.contains("checksum")).collect::<String>()
+    };
+    // 500 - 32768 - 250 is -32518, or 33018 without a sign.
+    assert_eq!([warnings("3", -32518), warnings("3", 33018), warnings("3", 0), warnings("4", 1)], [""; 4]);
+    assert!(warnings("3", -32517).contains("expected the checksum -32517, found -32518"));
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn input_past_a_limit_is_refused_under_a_memory_cap() {
