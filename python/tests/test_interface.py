@@ -103,10 +103,12 @@ def test_the_coupling_functions_find_what_was_planted():
     assert np.nanmin(same.r2) > 0.999
 
 
-def test_the_validation_finds_transfer_only_in_the_planted_direction(tmp_path):
-    brief = {"study.information_transfer": {"validation_runs": 2}}
+def test_the_validation_finds_most_transfer_in_the_strongly_coupled_direction(tmp_path):
+    brief = {"study.information_transfer": {"validation_runs": 2, "longest_lag": 1, "surrogate_tests": False}}
     found = nr.validate_information_transfer(tmp_path, settings=brief)
-    assert found.report == tmp_path / "report.html" and found.report.exists()
+    # The simulated x drives y with coefficients of 0.5, and y drives x with one of 0.07.
+    means = found.features.groupby("source")["te_nats"].mean()
+    assert means["x"] > 2 * means["y"] and found.report == tmp_path / "report.html"
 
 
 def test_the_spectral_and_fractal_functions_give_closed_forms():
