@@ -12,4 +12,5 @@ mod formats_binary;
 mod formats_text;
 mod hrv;
 mod reports;
+mod stored;
 mod studies;

@@ -1,0 +1,97 @@
+//! Files of format version 1, which every later release must open. Add to `v1`, and never change what is there.
+//!
+//! They are as version 0.1.0 wrote them, but that each model was given one feature and round coefficients.
+
+use std::fs;
+use std::path::Path;
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+use crate::command::{neorhythm, number};
+use crate::testing::assert_close;
+
+/// The stored files, and the two recordings that the edits among them belong to.
+fn folder() -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/integration/stored/v1")).unwrap() {
+        let entry = entry.unwrap();
+        fs::copy(entry.path(), folder.path().join(entry.file_name())).unwrap();
+    }
+    // The mean is 400 ms.
+    fs::write(folder.path().join("rr.csv"), format!("rr_ms\n{}", "400\n410\n400\n390\n".repeat(1024))).unwrap();
+    // A sharp beat every 0.4 s from 0.2 s on.
+    let ecg = (0..15_000).map(|index: i32| ((1000 - 250 * (index % 100 - 50).abs()).max(0) + index * 7 % 11) as i16);
+    fs::write(folder.path().join("ecg.dat"), ecg.flat_map(i16::to_le_bytes).collect::<Vec<u8>>()).unwrap();
+    fs::write(folder.path().join("ecg.hea"), "ecg 1 250 15000\necg.dat 16 1000/mV 16 0 0 0 0 ECG\n").unwrap();
+    folder
+}
+
+fn content(folder: &TempDir, name: &str) -> Value {
+    let text = fs::read_to_string(folder.path().join(name)).unwrap();
+    if name.ends_with(".toml") { toml::from_str(&text).unwrap() } else { serde_json::from_str(&text).unwrap() }
+}
+
+fn assert_holds(found: &Value, stored: &Value, key: &str) {
+    match stored.as_object() {
+        Some(members) => members.iter().for_each(|(name, stored)| assert_holds(&found[name], stored, name)),
+        None => assert_eq!(found, stored, "{key}"),
+    }
+}
+
+#[test]
+fn every_stored_setting_keeps_its_key_and_value() {
+    let folder = folder();
+    for name in ["settings.toml", "analyze.run.json", "study.run.json"] {
+        let printed = neorhythm(folder.path(), &format!("settings --settings {name}")).succeeded().printed;
+        let (found, stored): (Value, Value) = (toml::from_str(&printed).unwrap(), content(&folder, name));
+        assert_holds(&found, stored.get("settings").unwrap_or(&stored), name);
+        assert_eq!(found["seed"], 7, "{name}");
+    }
+}
+
+#[test]
+fn stored_models_give_what_their_coefficients_say() {
+    let folder = folder();
+    fs::remove_file(folder.path().join("rr.csv.edits.json")).unwrap();
+    let probability: fn(f64) -> f64 = |log_odds| 1.0 / (1.0 + (-log_odds).exp());
+    for (name, column, link) in [
+        ("sepsis-hrv.model.json", "probability", probability),
+        ("maturation.model.json", "autonomic_age_weeks", |weeks| weeks),
+    ] {
+        let model = content(&folder, name);
+        assert_eq!(model["features"][0]["name"], "mean_rr_ms");
+        let [intercept, slope]: [f64; 2] = serde_json::from_value(model["coefficients"]["estimates"].clone()).unwrap();
+        let predicted = neorhythm(folder.path(), &format!("predict {name} rr.csv")).rows();
+        assert_close(number(&predicted[0], column), link(intercept + slope * 400.0), 0.005);
+    }
+}
+
+#[test]
+fn stored_edits_know_their_recording_and_are_applied() {
+    let folder = folder();
+    // The files delete the 11th beat, move the 21st by 0.1 s, add one, and leave 30 to 32 s unreadable.
+    for (input, first_s) in [("rr.csv", 0.0), ("ecg", 0.2)] {
+        let beats = neorhythm(folder.path(), &format!("beats {input} --clean none")).rows();
+        let near = |time_s: f64| beats.iter().find(|beat| (number(beat, "time_s") - first_s - time_s).abs() < 0.03);
+        assert!(near(4.0).is_none_or(|beat| beat["label"] == "rejected"), "{input}");
+        assert_eq!([8.1, 12.2].map(|time_s| &near(time_s).unwrap()["label"]), ["manual"; 2], "{input}");
+        assert!(near(30.8).is_none_or(|beat| beat["rr_ms"].is_empty()), "{input}");
+        assert_close(number(near(33.6).unwrap(), "rr_ms"), 400.0, 11.0);
+    }
+}
+
+#[test]
+fn a_newer_format_is_refused_as_such() {
+    let folder = folder();
+    for (name, call, code) in [
+        ("analyze.run.json", "settings --settings analyze.run.json", 2),
+        ("sepsis-hrv.model.json", "predict sepsis-hrv.model.json rr.csv", 1),
+        ("rr.csv.edits.json", "beats rr.csv", 1),
+    ] {
+        let mut newer = content(&folder, name);
+        newer["format_version"] = 1000.into();
+        fs::write(folder.path().join(name), newer.to_string()).unwrap();
+        neorhythm(folder.path(), call).ended_with(code, "its format_version is 1000");
+    }
+}
