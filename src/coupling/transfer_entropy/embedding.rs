@@ -125,6 +125,10 @@ fn beats_surrogates(
         if reaching >= decisive {
             return Ok(false);
         }
+        // The quantile lies between two surrogates, so it is surely below the gain only with one to spare.
+        if reaching + (settings.surrogates - null.len()) + 1 < decisive {
+            return Ok(true);
+        }
         if reaching == 0 && gain > mean(&null) + settings.keep_at_once_sd * standard_deviation(&null) {
             return Ok(true);
         }
