@@ -70,12 +70,10 @@ fn sittings(times_s: &[f64]) -> impl Iterator<Item = Span> {
 
 /// The runs of consecutive positions below `length` at which `holds`.
 fn runs_where(length: usize, holds: impl Fn(usize) -> bool) -> Vec<Range<usize>> {
-    let mut runs: Vec<Range<usize>> = Vec::new();
-    for position in (0..length).filter(|&position| holds(position)) {
-        match runs.last_mut() {
-            Some(run) if run.end == position => run.end += 1,
-            _ => runs.push(position..position + 1),
-        }
+    let (mut runs, mut end) = (Vec::new(), 0);
+    while let Some(start) = (end..length).find(|&position| holds(position)) {
+        end = (start..length).find(|&position| !holds(position)).unwrap_or(length);
+        runs.push(start..end);
     }
     runs
 }

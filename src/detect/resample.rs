@@ -13,14 +13,15 @@ choices! {
 /// Reaches just past a stretch's last point, so that a grid point on it gets its value.
 const END_ALLOWANCE_TICKS: f64 = 1e-5;
 
+/// Straight lines are drawn this many at a time, so that a day's knots need not be held.
+const LINES_AT_ONCE: usize = 1024;
+
 /// The RR intervals, in milliseconds, on the recording's grid.
 pub(crate) fn tachogram(beats: &Beats, rate_hz: f64, how: Interpolation, longest_bridge_s: f64) -> Sampled {
     resample_intervals(&beats.times_s, |index| beats.accepted_ms(index), rate_hz, how, longest_bridge_s)
 }
 
-/// Places each accepted interval at the time that ends it, and interpolates each unbroken stretch onto the grid.
-///
-/// A hole of up to `longest_bridge_s` is bridged by a straight line; a longer one stays NaN.
+/// [`draw_intervals`] on the grid points that `times_s` cover.
 pub(crate) fn resample_intervals(
     times_s: &[f64],
     accepted: impl Fn(usize) -> Option<f64>,
@@ -29,6 +30,20 @@ pub(crate) fn resample_intervals(
     longest_bridge_s: f64,
 ) -> Sampled {
     let mut series = Sampled::blank(extent(times_s, rate_hz), rate_hz);
+    draw_intervals(times_s, accepted, how, longest_bridge_s, &mut series);
+    series
+}
+
+/// Places each accepted interval at the time that ends it, and interpolates each unbroken stretch onto `series`.
+///
+/// A hole of up to `longest_bridge_s` is bridged by a straight line; a longer one is left as it was.
+pub(crate) fn draw_intervals(
+    times_s: &[f64],
+    accepted: impl Fn(usize) -> Option<f64>,
+    how: Interpolation,
+    longest_bridge_s: f64,
+    series: &mut Sampled,
+) {
     let mut stretch = Knots::default();
     let mut previous: Option<usize> = None;
     for (index, &time_s) in times_s.iter().enumerate() {
@@ -36,16 +51,19 @@ pub(crate) fn resample_intervals(
         if let Some(previous) = previous.filter(|previous| previous + 1 < index) {
             let hole_s = times_s[index - 1] - times_s[previous];
             if hole_s > longest_bridge_s {
-                std::mem::take(&mut stretch).draw(&mut series, how);
+                stretch.draw(series, how);
             } else if how == Interpolation::Cubic {
                 stretch.bridge_to(time_s, value, time_s - times_s[index - 1]);
             }
         }
         stretch.push(time_s, value);
+        if how == Interpolation::Linear && stretch.times_s.len() > LINES_AT_ONCE {
+            stretch.draw(series, how);
+            stretch.push(time_s, value);
+        }
         previous = Some(index);
     }
-    stretch.draw(&mut series, how);
-    series
+    stretch.draw(series, how);
 }
 
 fn extent(times_s: &[f64], rate_hz: f64) -> Span {
@@ -76,18 +94,20 @@ impl Knots {
         }
     }
 
-    fn draw(self, series: &mut Sampled, how: Interpolation) {
-        if self.times_s.len() < 2 {
-            return;
+    /// Leaves no knots.
+    fn draw(&mut self, series: &mut Sampled, how: Interpolation) {
+        if self.times_s.len() >= 2 {
+            let curve = match how {
+                Interpolation::Cubic => Curve::spline(&self.times_s, &self.values),
+                Interpolation::Linear => Curve::linear(&self.times_s, &self.values),
+            };
+            let covered = series.select(extent(&self.times_s, series.rate_hz));
+            let (first_tick, rate_hz) = (series.first_tick, series.rate_hz);
+            let grid_s = covered.clone().map(|index| (first_tick + index as i64) as f64 / rate_hz);
+            series.values[covered].iter_mut().zip(curve.at(grid_s)).for_each(|(slot, value)| *slot = value);
         }
-        let curve = match how {
-            Interpolation::Cubic => Curve::spline(&self.times_s, &self.values),
-            Interpolation::Linear => Curve::linear(&self.times_s, &self.values),
-        };
-        let covered = series.select(extent(&self.times_s, series.rate_hz));
-        let (first_tick, rate_hz) = (series.first_tick, series.rate_hz);
-        let grid_s = covered.clone().map(|index| (first_tick + index as i64) as f64 / rate_hz);
-        series.values[covered].iter_mut().zip(curve.at(grid_s)).for_each(|(slot, value)| *slot = value);
+        self.times_s.clear();
+        self.values.clear();
     }
 }
 
@@ -110,6 +130,17 @@ mod tests {
                     time_s => assert_close(value, line(time_s), 1e-9),
                 }
             }
+        }
+    }
+
+    #[test]
+    fn lines_drawn_in_parts_equal_one_curve() {
+        let times_s: Vec<f64> = (0..3 * LINES_AT_ONCE).map(|beat| 0.4 * beat as f64).collect();
+        let values: Vec<f64> = times_s.iter().map(|time_s| time_s.sin()).collect();
+        let series = resample_intervals(&times_s, |at| Some(values[at]), 4.0, Interpolation::Linear, 5.0);
+        let grid_s = (0..series.values.len()).map(|index| series.time_s(index));
+        for (&found, expected) in series.values.iter().zip(Curve::linear(&times_s, &values).at(grid_s)) {
+            assert_close(found, expected, 1e-12);
         }
     }
 

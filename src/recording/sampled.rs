@@ -16,8 +16,15 @@ pub(crate) struct Sampled {
 impl Sampled {
     /// The grid points in `span`, which must be finite, all still without a value.
     pub fn blank(span: Span, rate_hz: f64) -> Self {
+        Self::blank_in(Vec::new(), span, rate_hz)
+    }
+
+    /// The same in the memory of `values`.
+    pub fn blank_in(mut values: Vec<f64>, span: Span, rate_hz: f64) -> Self {
         let [first_tick, end_tick] = [span.start_s, span.end_s].map(|time_s| tick_from(time_s, rate_hz));
-        Self { rate_hz, first_tick, values: vec![f64::NAN; (end_tick - first_tick).max(0) as usize] }
+        values.clear();
+        values.resize((end_tick - first_tick).max(0) as usize, f64::NAN);
+        Self { rate_hz, first_tick, values }
     }
 
     pub fn time_s(&self, index: usize) -> f64 {

@@ -9,7 +9,7 @@ use crate::dsp::random::Random;
 use crate::recording::{Measure, Measures};
 
 /// Histogram measures of two series, x and y. Each array holds the value for x and then that for y.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Information {
     /// The pairs of values that the measures rest on.

@@ -1,5 +1,6 @@
 //! Entropies and mutual information of RR and breath intervals, in and outside bradycardia (Porta-García 2023).
 
+mod grid;
 mod histogram;
 mod measures;
 mod sampling;
@@ -8,12 +9,13 @@ mod tests;
 
 use rayon::prelude::*;
 
-use super::{BREAK_S, complete_runs, sittings};
-use crate::detect::clean::{self, Cleaning, CleaningSettings};
-use crate::detect::resample::{Interpolation, resample_intervals};
+use super::complete_runs;
+use crate::detect::clean::{Cleaning, CleaningSettings};
+use crate::detect::resample::Interpolation;
 use crate::dsp::random::{Random, stream};
-use crate::recording::{Absent, Beats, Breaths, Measure, Row, Span, Table};
+use crate::recording::{Absent, Beats, Breaths, Measure, Row, Table};
 use crate::{Progress, Result};
+use grid::{Buffers, Intervals};
 pub use measures::Information;
 use sampling::Samples;
 
@@ -98,13 +100,14 @@ const ROWS: [(Sampling, Condition); 4] = [
 pub(crate) fn table(request: Request, progress: &Progress) -> Result<Table> {
     let settings = request.settings;
     let step = progress.each_of(settings.repeats);
-    let run = |index: usize| {
-        let found = Repeat::new(request, index).measures(settings);
+    let intervals = Intervals::new(request);
+    let run = |buffers: &mut Buffers, index: usize| {
+        let found = Repeat::new(&intervals, request, index, buffers).measures(settings);
         step.done().map(|()| found)
     };
     let in_turn = settings.repeats.div_ceil(REPEATS_AT_ONCE);
-    let repeats: Vec<_> =
-        (0..settings.repeats).into_par_iter().with_min_len(in_turn).map(run).collect::<Result<_>>()?;
+    let repeats = (0..settings.repeats).into_par_iter().with_min_len(in_turn).map_init(Buffers::default, run);
+    let repeats: Vec<_> = repeats.collect::<Result<_>>()?;
 
     let mut table = Table::default();
     for (place, (sampling, condition)) in ROWS.into_iter().enumerate() {
@@ -161,7 +164,8 @@ pub(crate) struct Distribution {
 
 /// The samples behind the first repeat, for plotting. A row of the table that has none is left out.
 pub(crate) fn distributions(request: Request) -> Vec<Distribution> {
-    let Repeat { samples, drawn, .. } = Repeat::new(request, 0);
+    let mut buffers = Buffers::default();
+    let Repeat { samples, drawn, .. } = Repeat::new(&Intervals::new(request), request, 0, &mut buffers);
     let conditions =
         drawn.into_iter().zip(ROWS.chunks(2)).filter_map(|(drawn, rows)| Some(drawn.ok()?.into_iter().zip(rows)));
     let distribution = |(positions, &(sampling, condition)): (Vec<usize>, _)| {
@@ -191,18 +195,18 @@ fn row(
 }
 
 /// One pass of cleaning and drawing.
-struct Repeat {
-    samples: Samples,
+struct Repeat<'a> {
+    samples: &'a Samples,
     /// For each sampling, the positions of each condition, in the order of [`ROWS`].
     drawn: [Measure<[Vec<usize>; 2]>; 2],
     random: Random,
 }
 
-impl Repeat {
-    fn new(request: Request, index: usize) -> Self {
+impl<'a> Repeat<'a> {
+    fn new(intervals: &Intervals, request: Request, index: usize, buffers: &'a mut Buffers) -> Self {
         let settings = request.settings;
         let mut random = stream(request.seed, "information", index as u64);
-        let samples = cleaned_samples(request, &mut random);
+        let samples = intervals.cleaned_samples(settings, &mut random, buffers);
         let bradycardic = samples.bradycardic_positions();
         let count = bradycardic.len();
         let drawn = if count < settings.min_samples {
@@ -232,27 +236,8 @@ impl Repeat {
             let series = [&self.samples.rr_s[..], &self.samples.breath_s];
             let found = drawn
                 .map(|[bradycardic, others]| measures::measure(series, [&bradycardic, &others], settings, &mut random));
-            [0, 1].map(|condition| found.clone().map(|found| found[condition]))
+            [0, 1].map(|condition| found.clone().map(|found| found[condition].clone()))
         };
         self.drawn.into_iter().flat_map(of_sampling).collect()
     }
-}
-
-fn cleaned_samples(request: Request, random: &mut Random) -> Samples {
-    let &InformationSettings { rate_hz, interpolation, longest_bridge_s, .. } = request.settings;
-    let cleaning = CleaningSettings { method: request.settings.cleaning, ..request.cleaning.clone() };
-    let beats = clean::beats(request.raw_beats, None, &cleaning, random);
-    let breaths = clean::breaths(request.raw_breaths, &cleaning, random);
-    let resample = |times_s: &[f64], accepted: &dyn Fn(usize) -> Option<f64>, span: Span| {
-        let near = span.widen(BREAK_S).select(times_s);
-        let accepted = |index| accepted(near.start + index);
-        resample_intervals(&times_s[near.clone()], accepted, rate_hz, interpolation, longest_bridge_s).over(span)
-    };
-    let mut samples = Samples::default();
-    for span in sittings(&beats.times_s) {
-        let rr = resample(&beats.times_s, &|index| beats.accepted_ms(index).map(|rr_ms| rr_ms / 1000.0), span);
-        let breath = resample(&breaths.times_s, &|index| breaths.accepted_s(index), span);
-        samples.append(&rr.values, &breath.values, request.settings.bradycardia_rr_ms / 1000.0);
-    }
-    samples
 }

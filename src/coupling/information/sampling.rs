@@ -24,6 +24,13 @@ pub(super) struct Samples {
 }
 
 impl Samples {
+    pub fn clear(&mut self) {
+        self.rr_s.clear();
+        self.breath_s.clear();
+        self.bradycardic.clear();
+        self.others.clear();
+    }
+
     /// Adds a later part of the recording.
     ///
     /// Sample i is bradycardic if RR(i) reaches `threshold_s` and RR(i) + RR(i + 1) reaches twice that.

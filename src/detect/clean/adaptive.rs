@@ -26,68 +26,85 @@ settings! {
     check = |filter| ascending("rr_ms", filter.rr_ms).and(ascending("breath_interval_s", filter.breath_interval_s));
 }
 
-/// `plausible` and `allowance` are in the unit of the series.
-pub(super) fn filter(
-    series: &mut Series,
+/// The filter for one series, taken as far as its first random draw.
+pub(super) struct Filter {
     plausible: [f64; 2],
     allowance: f64,
-    settings: &AdaptiveSettings,
-    random: &mut Random,
-) {
-    series.limit(plausible, f64::INFINITY);
-    let kept: Vec<usize> = (0..series.intervals.len()).filter(|&index| series.is_accepted(index)).collect();
-    if kept.len() < 2 {
-        return;
-    }
-    let given: Vec<f64> = kept.iter().map(|&index| series.intervals[index]).collect();
-    let mut values = given.clone();
+    settings: AdaptiveSettings,
+    /// The places of the plausible intervals in the series, and their values.
+    places: Vec<usize>,
+    given: Vec<f64>,
+    /// What the percent filter replaces, by position in `given`.
+    suspects: Vec<(usize, Trend)>,
+}
 
-    let trend = Trend::of(&given, settings.adaptation);
-    let spread = settings.deviations * mean(&trend.deviation);
-    let mut accepted = given[0];
-    for index in 1..given.len() {
-        let far_from = |other: f64| (given[index] - other).abs() > settings.change * other + spread;
-        if far_from(given[index - 1]) && far_from(accepted) {
-            let drawn = trend.mean[index] + trend.deviation[index] * (random.random::<f64>() - 0.5);
+impl Filter {
+    /// Rejects the implausible intervals. `plausible` and `allowance` are in the unit of the series.
+    pub fn new(series: &mut Series, plausible: [f64; 2], allowance: f64, settings: &AdaptiveSettings) -> Option<Self> {
+        series.limit(plausible, f64::INFINITY);
+        let places: Vec<usize> = (0..series.intervals.len()).filter(|&index| series.is_accepted(index)).collect();
+        if places.len() < 2 {
+            return None;
+        }
+        let given: Vec<f64> = places.iter().map(|&index| series.intervals[index]).collect();
+        let deviations: f64 = trend(&given, settings.adaptation).map(|trend| trend.deviation).sum();
+        let spread = settings.deviations * (deviations / given.len() as f64);
+        let mut accepted = given[0];
+        let is_suspect = |&(index, _): &(usize, Trend)| {
+            let far_from = |other: f64| (given[index] - other).abs() > settings.change * other + spread;
+            let suspect = far_from(given[index - 1]) && far_from(accepted);
+            if !suspect {
+                accepted = given[index];
+            }
+            suspect
+        };
+        let suspects = trend(&given, settings.adaptation).enumerate().skip(1).filter(is_suspect).collect();
+        Some(Self { plausible, allowance, settings: settings.clone(), places, given, suspects })
+    }
+
+    /// Gives `replace` the place and the new value of each interval that changes.
+    pub fn run(&self, random: &mut Random, mut replace: impl FnMut(usize, f64)) {
+        let mut values = self.given.clone();
+        for (index, trend) in &self.suspects {
+            let drawn = trend.mean + trend.deviation * (random.random::<f64>() - 0.5);
             // Among very uneven intervals the draw could reach below zero.
-            values[index] = drawn.clamp(plausible[0], plausible[1]);
-        } else {
-            accepted = given[index];
+            values[*index] = drawn.clamp(self.plausible[0], self.plausible[1]);
         }
-    }
-
-    let trend = Trend::of(&values, settings.adaptation);
-    for (index, &value) in values.iter().enumerate() {
-        let stray = (value - trend.mean[index]).abs() > settings.deviations * trend.deviation[index] + allowance;
-        let value = if stray { trend.smoothed[index] } else { value };
-        if value != given[index] {
-            series.replace(kept[index], value);
+        for (index, (trend, &value)) in trend(&values, self.settings.adaptation).zip(&values).enumerate() {
+            let stray = (value - trend.mean).abs() > self.settings.deviations * trend.deviation + self.allowance;
+            let value = if stray { trend.smoothed } else { value };
+            if value != self.given[index] {
+                replace(self.places[index], value);
+            }
         }
     }
 }
 
-/// A series under the binomial filter, with the running mean and standard deviation of that.
+/// An interval under the binomial filter, with the running mean and standard deviation of those before it.
 struct Trend {
-    smoothed: Vec<f64>,
-    mean: Vec<f64>,
-    deviation: Vec<f64>,
+    smoothed: f64,
+    mean: f64,
+    deviation: f64,
 }
 
-impl Trend {
-    fn of(values: &[f64], adaptation: f64) -> Self {
-        let smooth = |index: usize| {
-            let value = |tap: usize| values[(index + tap).saturating_sub(BINOMIAL.len() / 2).min(values.len() - 1)];
-            BINOMIAL.iter().enumerate().map(|(tap, weight)| weight * value(tap)).sum::<f64>() / 64.0
-        };
-        let smoothed: Vec<f64> = (0..values.len()).map(smooth).collect();
-        let start = &smoothed[..BINOMIAL.len().min(smoothed.len())];
-        let advance = |(mean, variance): &mut (f64, f64), &value: &f64| {
-            let now = (*mean, variance.sqrt());
-            *variance += adaptation * ((value - *mean).powi(2) - *variance);
-            *mean += adaptation * (value - *mean);
-            Some(now)
-        };
-        let (mean, deviation) = smoothed.iter().scan((mean(start), variance(start)), advance).unzip();
-        Self { smoothed, mean, deviation }
-    }
+fn trend(values: &[f64], adaptation: f64) -> impl Iterator<Item = Trend> {
+    let start: Vec<f64> = (0..BINOMIAL.len().min(values.len())).map(|index| smoothed(values, index)).collect();
+    let (mut mean, mut variance) = (mean(&start), variance(&start));
+    (0..values.len()).map(move |index| {
+        let now = Trend { smoothed: smoothed(values, index), mean, deviation: variance.sqrt() };
+        variance += adaptation * ((now.smoothed - mean).powi(2) - variance);
+        mean += adaptation * (now.smoothed - mean);
+        now
+    })
+}
+
+/// Beyond the ends, the end values repeat.
+#[inline(always)]
+fn smoothed(values: &[f64], index: usize) -> f64 {
+    const REACH: usize = BINOMIAL.len() / 2;
+    let inside = index.checked_sub(REACH).and_then(|first| values[first..].first_chunk()).copied();
+    let around: [f64; BINOMIAL.len()] = inside.unwrap_or_else(|| {
+        std::array::from_fn(|tap| values[(index + tap).saturating_sub(REACH).min(values.len() - 1)])
+    });
+    BINOMIAL.iter().zip(around).map(|(weight, value)| weight * value).sum::<f64>() / 64.0
 }

@@ -5,7 +5,7 @@
 mod adaptive;
 mod repair;
 
-use self::adaptive::AdaptiveSettings;
+use self::adaptive::{AdaptiveSettings, Filter};
 use self::repair::RepairSettings;
 use crate::dsp::random::Random;
 use crate::recording::{Beats, Breaths, Label, Spans};
@@ -53,33 +53,76 @@ settings! {
 
 /// `poor_ecg` is where the ECG could hide a beat, or `None` if the beats do not come from an ECG.
 pub(crate) fn beats(raw: &Beats, poor_ecg: Option<&Spans>, settings: &CleaningSettings, random: &mut Random) -> Beats {
-    if settings.method == Cleaning::Default {
-        return repair::repair(raw, poor_ecg, &settings.default);
-    }
-    let mut beats = raw.clone();
-    let mut series = Series { intervals: &mut beats.rr_ms, labels: &mut beats.labels };
-    let CleaningSettings { limits, adaptive, .. } = settings;
-    match settings.method {
-        Cleaning::Limits => series.limit(limits.rr_ms, limits.rr_change),
-        Cleaning::Adaptive => adaptive::filter(&mut series, adaptive.rr_ms, adaptive.allowance_ms, adaptive, random),
-        Cleaning::Default | Cleaning::None => {}
-    }
+    let (mut beats, filter) = beats_before_draws(raw, poor_ecg, settings);
+    Series { intervals: &mut beats.rr_ms, labels: &mut beats.labels }.finish(filter, random);
     beats
 }
 
 /// The default method leaves breaths alone: an infant's breathing is too irregular to tell a missed breath from a pause.
 pub(crate) fn breaths(raw: &Breaths, settings: &CleaningSettings, random: &mut Random) -> Breaths {
-    let mut breaths = raw.clone();
+    let (mut breaths, filter) = breaths_before_draws(raw, settings);
+    Series { intervals: &mut breaths.intervals_s, labels: &mut breaths.labels }.finish(filter, random);
+    breaths
+}
+
+fn beats_before_draws(raw: &Beats, poor_ecg: Option<&Spans>, settings: &CleaningSettings) -> (Beats, Option<Filter>) {
+    if settings.method == Cleaning::Default {
+        return (repair::repair(raw, poor_ecg, &settings.default), None);
+    }
+    let (mut beats, mut filter) = (raw.clone(), None);
+    let mut series = Series { intervals: &mut beats.rr_ms, labels: &mut beats.labels };
+    let CleaningSettings { limits, adaptive, .. } = settings;
+    match settings.method {
+        Cleaning::Limits => series.limit(limits.rr_ms, limits.rr_change),
+        Cleaning::Adaptive => filter = Filter::new(&mut series, adaptive.rr_ms, adaptive.allowance_ms, adaptive),
+        Cleaning::Default | Cleaning::None => {}
+    }
+    (beats, filter)
+}
+
+fn breaths_before_draws(raw: &Breaths, settings: &CleaningSettings) -> (Breaths, Option<Filter>) {
+    let (mut breaths, mut filter) = (raw.clone(), None);
     let mut series = Series { intervals: &mut breaths.intervals_s, labels: &mut breaths.labels };
     let CleaningSettings { limits, adaptive, .. } = settings;
     match settings.method {
         Cleaning::Limits => series.limit(limits.breath_interval_s, limits.breath_change),
         Cleaning::Adaptive => {
-            adaptive::filter(&mut series, adaptive.breath_interval_s, adaptive.allowance_ms / 1000.0, adaptive, random);
+            filter = Filter::new(&mut series, adaptive.breath_interval_s, adaptive.allowance_ms / 1000.0, adaptive);
         }
         Cleaning::Default | Cleaning::None => {}
     }
-    breaths
+    (breaths, filter)
+}
+
+/// Cleans one series many times over, doing only once what no random draw changes.
+pub(crate) struct Cleaner {
+    pub times_s: Vec<f64>,
+    accepted: Vec<f64>,
+    filter: Option<Filter>,
+}
+
+impl Cleaner {
+    /// Its intervals are in milliseconds.
+    pub fn of_beats(raw: &Beats, settings: &CleaningSettings) -> Self {
+        let (beats, filter) = beats_before_draws(raw, None, settings);
+        let accepted = (0..beats.len()).map(|index| beats.accepted_ms(index).unwrap_or(f64::NAN)).collect();
+        Self { times_s: beats.times_s, accepted, filter }
+    }
+
+    /// Its intervals are in seconds.
+    pub fn of_breaths(raw: &Breaths, settings: &CleaningSettings) -> Self {
+        let (breaths, filter) = breaths_before_draws(raw, settings);
+        let accepted = (0..breaths.len()).map(|index| breaths.accepted_s(index).unwrap_or(f64::NAN)).collect();
+        Self { times_s: breaths.times_s, accepted, filter }
+    }
+
+    /// Replaces the content of `intervals` with the one that ends at each time, or NaN where none is accepted.
+    pub fn clean(&self, random: &mut Random, intervals: &mut Vec<f64>) {
+        intervals.clone_from(&self.accepted);
+        if let Some(filter) = &self.filter {
+            filter.run(random, |index, interval| intervals[index] = interval);
+        }
+    }
 }
 
 /// The intervals of beats or of breaths, in their own unit.
@@ -98,6 +141,12 @@ impl Series<'_> {
         match self.labels[index] {
             Label::Manual => self.intervals[index] = f64::NAN,
             _ => self.labels[index] = Label::Rejected,
+        }
+    }
+
+    fn finish(&mut self, filter: Option<Filter>, random: &mut Random) {
+        if let Some(filter) = filter {
+            filter.run(random, |index, interval| self.replace(index, interval));
         }
     }
 
