@@ -51,21 +51,26 @@ impl Butterworth {
     /// Each pass starts as if its first sample had lasted for ever, so an offset leaves no transient.
     pub fn filter_both_ways(&self, samples: &mut [f64]) {
         for _ in 0..2 {
-            self.sections.iter().for_each(|section| section.filter(samples));
+            // Each sample waits for the one before, so a second section runs in the time that the first leaves idle.
+            let (pairs, odd) = self.sections.as_chunks::<2>();
+            pairs.iter().for_each(|pair| filter(pair, samples));
+            odd.iter().for_each(|&section| filter(&[section], samples));
             samples.reverse();
         }
     }
 }
 
-impl Section {
-    fn filter(&self, samples: &mut [f64]) {
-        let Some(&first) = samples.first() else { return };
-        let ([b0, b1, b2], [a1, a2]) = (self.b, self.a);
-        let settled = first * (b0 + b1 + b2) / (1.0 + a1 + a2);
-        let mut state = [settled - b0 * first, b2 * first - a2 * settled];
-        for sample in samples {
+fn filter<const COUNT: usize>(sections: &[Section; COUNT], samples: &mut [f64]) {
+    let Some(mut level) = samples.first().copied() else { return };
+    let mut states = sections.map(|Section { b: [b0, b1, b2], a: [a1, a2] }| {
+        let input = level;
+        level = input * (b0 + b1 + b2) / (1.0 + a1 + a2);
+        [level - b0 * input, b2 * input - a2 * level]
+    });
+    for sample in samples {
+        for (&Section { b: [b0, b1, b2], a: [a1, a2] }, state) in sections.iter().zip(&mut states) {
             let output = b0 * *sample + state[0];
-            state = [b1 * *sample + state[1] - a1 * output, b2 * *sample - a2 * output];
+            *state = [b1 * *sample + state[1] - a1 * output, b2 * *sample - a2 * output];
             *sample = output;
         }
     }

@@ -13,6 +13,9 @@ pub(super) const LANES: usize = 8;
 /// Cells at one time; NaN where either series is flat.
 pub(super) type Cells = [f64; LANES];
 
+/// The filters' outputs at this many times share the loading of each tap. No window is shorter.
+const TIMES_AT_ONCE: usize = 4;
+
 /// A window whose variance is below this share of the largest power so far holds only the running sums' rounding.
 const SUM_ROUNDING: f64 = 1e-12;
 
@@ -22,7 +25,7 @@ const VALUE_ROUNDING: f64 = 1e-9;
 /// The filters w(k) cos(2 pi f k / rate), and the lengths in samples.
 pub(super) struct FilterBank {
     pub frequencies_hz: Vec<f64>,
-    /// For each set of frequencies, the taps from the centre outwards.
+    /// For each set of frequencies.
     taps: Vec<Vec<Cells>>,
     half_filter: usize,
     half_window: usize,
@@ -43,7 +46,10 @@ impl FilterBank {
             hamming * (TAU * frequency_hz * k as f64 / rate_hz).cos()
         };
         let taps_of_set = |set: &[f64]| {
-            (0..=half_filter).map(|k| std::array::from_fn(|lane| tap(set[lane.min(set.len() - 1)], k))).collect()
+            (0..=2 * half_filter)
+                .map(|place| place.abs_diff(half_filter))
+                .map(|k| std::array::from_fn(|lane| tap(set[lane.min(set.len() - 1)], k)))
+                .collect()
         };
         Self {
             taps: frequencies_hz.chunks(LANES).map(taps_of_set).collect(),
@@ -68,47 +74,51 @@ impl FilterBank {
             return;
         }
         let [x, y] = pair.map(levelled);
-        let mut buffers = Buffers::default();
+        dispatch!(self.level, simd => self.correlate_sets(simd, [&x, &y], &mut visit));
+    }
+
+    #[inline(always)]
+    fn correlate_sets<S: Simd>(&self, simd: S, [x, y]: [&[f64]; 2], visit: &mut dyn FnMut(usize, &[Cells])) {
+        let window = 2 * self.half_window + 1;
+        let (mut of_x, mut of_y, mut cells) = (Filtered::new(), Filtered::new(), Vec::new());
         for (set, taps) in self.taps.iter().enumerate() {
-            dispatch!(self.level, simd => self.correlate_set(simd, [&x, &y], taps, &mut buffers));
-            visit(set * LANES, &buffers.cells);
+            let taps: Vec<_> = taps.iter().map(|tap| f64x8::load_array_ref(simd, tap)).collect();
+            of_x.fill(simd, &x[self.longest_delay..x.len() - self.longest_delay], &taps, window);
+            of_y.fill(simd, y, &taps, window);
+            self.correlate_set(simd, &of_x, &of_y, &mut cells);
+            visit(set * LANES, &cells);
         }
     }
 
     #[inline(always)]
-    fn correlate_set<S: Simd>(&self, simd: S, [x, y]: [&[f64]; 2], taps: &[Cells], buffers: &mut Buffers) {
-        let Buffers { x: of_x, y: of_y, products, cells } = buffers;
+    fn correlate_set<S: Simd>(&self, simd: S, x: &Filtered<S>, y: &Filtered<S>, cells: &mut Vec<Cells>) {
         let (window, delays) = (2 * self.half_window + 1, 2 * self.longest_delay + 1);
-        of_x.fill(simd, &x[self.longest_delay..x.len() - self.longest_delay], taps, window);
-        of_y.fill(simd, y, taps, window);
-        let load = |cells: &Cells| f64x8::load_array_ref(simd, cells);
         let (zero, not_a_number) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, f64::NAN));
 
         // For each delay, the sum of products over the window, less its newest sample.
-        products.clear();
-        products.resize(delays, [0.0; LANES]);
-        for (x, y) in of_x.values[..window - 1].iter().zip(of_y.values.windows(delays)) {
-            for (product, y) in products.iter_mut().zip(y) {
-                *product = (load(product) + load(x) * load(y)).to_array();
+        let mut products = vec![zero; delays];
+        for (&x, y) in x.values[..window - 1].iter().zip(y.values.windows(delays)) {
+            for (product, &y) in products.iter_mut().zip(y) {
+                *product = x.mul_add(y, *product);
             }
         }
-        cells.clear();
-        for (first, [x_sum, x_weight]) in of_x.windows.iter().enumerate() {
+        cells.resize(x.windows.len(), [0.0; LANES]);
+        for (first, (&[x_sum, x_weight], cell)) in x.windows.iter().zip(cells).enumerate() {
             let last = first + window - 1;
-            let (oldest, newest) = (load(&of_x.values[first]), load(&of_x.values[last]));
-            let x_mean = load(x_sum) * (1.0 / window as f64);
-            let (y_oldest, y_newest) = (&of_y.values[first..][..delays], &of_y.values[last..][..delays]);
-            let (y_windows, products) = (&of_y.windows[first..][..delays], &mut products[..delays]);
+            let (less_oldest, newest) = (-x.values[first], x.values[last]);
+            let less_mean = x_sum * (-1.0 / window as f64);
+            let (y_oldest, y_newest) = (&y.values[first..][..delays], &y.values[last..][..delays]);
+            let (y_windows, products) = (&y.windows[first..][..delays], &mut products[..delays]);
             let mut best = zero;
             for delay in 0..delays {
-                let product = load(&products[delay]) + newest * load(&y_newest[delay]);
-                products[delay] = (product - oldest * load(&y_oldest[delay])).to_array();
-                let [y_sum, y_weight] = &y_windows[delay];
-                let covariance = product - x_mean * load(y_sum);
-                best = best.max(covariance * covariance * load(y_weight));
+                let product = newest.mul_add(y_newest[delay], products[delay]);
+                products[delay] = less_oldest.mul_add(y_oldest[delay], product);
+                let [y_sum, y_weight] = y_windows[delay];
+                let covariance = less_mean.mul_add(y_sum, product);
+                best = best.max(covariance * covariance * y_weight);
             }
-            let defined = (load(x_weight) * load(&y_windows[self.longest_delay][1])).simd_gt(zero);
-            cells.push(defined.select((best * load(x_weight)).min(1.0), not_a_number).to_array());
+            let defined = (x_weight * y_windows[self.longest_delay][1]).simd_gt(zero);
+            *cell = defined.select((best * x_weight).min(1.0), not_a_number).to_array();
         }
     }
 }
@@ -120,50 +130,45 @@ fn levelled(series: &[f64]) -> Vec<f64> {
     series.iter().map(|value| value / largest - first).collect()
 }
 
-#[derive(Default)]
-struct Buffers {
-    x: Filtered,
-    y: Filtered,
-    products: Vec<Cells>,
-    cells: Vec<Cells>,
-}
-
-#[derive(Default)]
-struct Filtered {
-    values: Vec<Cells>,
+/// One series under one set of filters. The vector type keeps each entry within a cache line.
+struct Filtered<S: Simd> {
+    values: Vec<f64x8<S>>,
     /// For each window, its sum, and 1 over its sum of squared deviations or 0 if it is flat.
-    windows: Vec<[Cells; 2]>,
+    windows: Vec<[f64x8<S>; 2]>,
 }
 
-impl Filtered {
+impl<S: Simd> Filtered<S> {
+    fn new() -> Self {
+        Self { values: Vec::new(), windows: Vec::new() }
+    }
+
     #[inline(always)]
-    fn fill<S: Simd>(&mut self, simd: S, series: &[f64], taps: &[Cells], window: usize) {
-        let load = |cells: &Cells| f64x8::load_array_ref(simd, cells);
+    fn fill(&mut self, simd: S, series: &[f64], taps: &[f64x8<S>], window: usize) {
         let zero = f64x8::splat(simd, 0.0);
-        self.values.clear();
-        for samples in series.windows(2 * taps.len() - 1) {
-            let (before, from_centre) = samples.split_at(taps.len() - 1);
-            let mut sum = load(&taps[0]) * from_centre[0];
-            for ((tap, before), after) in taps[1..].iter().zip(before.iter().rev()).zip(&from_centre[1..]) {
-                sum += load(tap) * (before + after);
+        let count = series.len() + 1 - taps.len();
+        self.values.resize(count, zero);
+        for first in (0..count).step_by(TIMES_AT_ONCE).map(|first| first.min(count - TIMES_AT_ONCE)) {
+            let mut sums = [zero; TIMES_AT_ONCE];
+            for (tap, samples) in taps.iter().zip(series[first..].windows(TIMES_AT_ONCE)) {
+                for time in 0..TIMES_AT_ONCE {
+                    sums[time] = tap.mul_add(samples[time], sums[time]);
+                }
             }
-            self.values.push(sum.to_array());
+            self.values[first..][..TIMES_AT_ONCE].copy_from_slice(&sums);
         }
 
-        self.windows.clear();
+        self.windows.resize(count + 1 - window, [zero; 2]);
         let (mut sum, mut squares) = (zero, zero);
+        for &value in &self.values[..window - 1] {
+            (sum, squares) = (sum + value, squares + value * value);
+        }
         let mut flat_below = f64x8::splat(simd, VALUE_ROUNDING * VALUE_ROUNDING * window as f64);
-        for (newest, value) in self.values.iter().enumerate() {
-            sum += load(value);
-            squares += load(value) * load(value);
-            let Some(oldest) = (newest + 1).checked_sub(window) else { continue };
+        for ((summary, &oldest), &newest) in self.windows.iter_mut().zip(&self.values).zip(&self.values[window - 1..]) {
+            (sum, squares) = (sum + newest, squares + newest * newest);
             flat_below = flat_below.max(squares * SUM_ROUNDING);
             let deviations = squares - sum * sum * (1.0 / window as f64);
-            let weight = deviations.simd_gt(flat_below).select(f64x8::splat(simd, 1.0) / deviations, zero);
-            self.windows.push([sum.to_array(), weight.to_array()]);
-            let oldest = load(&self.values[oldest]);
-            sum -= oldest;
-            squares -= oldest * oldest;
+            *summary = [sum, deviations.simd_gt(flat_below).select(f64x8::splat(simd, 1.0) / deviations, zero)];
+            (sum, squares) = (sum - oldest, squares - oldest * oldest);
         }
     }
 }
