@@ -39,6 +39,8 @@ def floats(values: ArrayLike, name: str) -> Floats:
 
 def series(values: ArrayLike, name: str) -> Floats:
     """``values`` as one contiguous float64 series. An array that already is one is not copied."""
+    if type(values) is np.ndarray and values.dtype == np.float64 and values.ndim == 1 and values.flags.carray:
+        return values
     array = floats(values, name)
     if array.ndim == 2 and 1 in array.shape:
         array = array.reshape(-1)

@@ -5,7 +5,7 @@ use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::calling::{Progress, call};
+use crate::calling::{Progress, call, exception};
 use crate::convert::columns;
 
 type Series<'py> = PyReadonlyArray1<'py, f64>;
@@ -27,6 +27,12 @@ macro_rules! parts {
 fn on_one<T: Send>(x: &Series, measure: impl FnOnce(&[f64]) -> neorhythm::Result<T> + Send) -> PyResult<T> {
     let values = x.as_slice()?;
     call(x.py(), None, || measure(values))
+}
+
+/// For a measure that starts no threads: handing it to the pool could take as long as the work.
+fn on_this_thread<T: Send>(x: &Series, measure: impl FnOnce(&[f64]) -> neorhythm::Result<T> + Send) -> PyResult<T> {
+    let values = x.as_slice()?;
+    x.py().detach(|| measure(values)).map_err(exception)
 }
 
 fn on_two<T: Send>(
@@ -65,17 +71,17 @@ pub fn detect_breaths<'py>(
 
 #[pyfunction]
 pub fn sample_entropy(x: Series, m: usize, r: f64) -> PyResult<f64> {
-    on_one(&x, |x| neorhythm::sample_entropy(x, m, r))
+    on_this_thread(&x, |x| neorhythm::sample_entropy(x, m, r))
 }
 
 #[pyfunction]
 pub fn approximate_entropy(x: Series, m: usize, r: f64) -> PyResult<f64> {
-    on_one(&x, |x| neorhythm::approximate_entropy(x, m, r))
+    on_this_thread(&x, |x| neorhythm::approximate_entropy(x, m, r))
 }
 
 #[pyfunction]
 pub fn multiscale_entropy(x: Series, m: usize, r: f64, scales: usize) -> PyResult<Vec<Option<f64>>> {
-    on_one(&x, |x| neorhythm::multiscale_entropy(x, m, r, scales))
+    on_this_thread(&x, |x| neorhythm::multiscale_entropy(x, m, r, scales))
 }
 
 #[pyfunction]

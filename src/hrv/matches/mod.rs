@@ -1,14 +1,13 @@
 //! Counts the templates that match each template, for sample and approximate entropy.
 //!
-//! Sorting the series once turns "within r" into a range of ranks. Templates are then taken 512 at a time, in the order
-//! of their first values, so only neighbours in that order can match. For each place in the template, a table holds the
-//! set of the block's 0, 1, 2, ... lowest values there as 512 bits. The templates that match at one place are the
-//! difference of two such sets, and those that match throughout are the intersection over the places.
+//! Sorting the series once turns "within r" into a range of ranks. A table holds the sets of the 0, 1, 2, ... lowest
+//! values as bits, so the values within r of one are the difference of two sets, and the templates that match throughout
+//! are the intersection of those over the template's places.
 
-use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, u64x8};
+mod blocks;
+mod whole;
 
-const BLOCK: usize = 512;
+use fearless_simd::Level;
 
 /// How many templates match one template, itself included.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,8 +35,10 @@ pub(super) struct Ranked {
 
 impl Ranked {
     pub fn new(series: &[f64], tolerance: f64) -> Self {
-        let present = series.iter().zip(0..).filter(|(value, _)| !value.is_nan());
-        let mut keyed: Vec<(i64, u32)> = present.map(|(&value, position)| (sort_key(value), position)).collect();
+        let mut keyed: Vec<(i64, u32)> = series.iter().map(|&value| sort_key(value)).zip(0..u32::MAX).collect();
+        if series.iter().any(|value| value.is_nan()) {
+            keyed.retain(|&(_, position)| !series[position as usize].is_nan());
+        }
         keyed.sort_unstable_by_key(|&(key, _)| key);
         let order: Vec<u32> = keyed.into_iter().map(|(_, position)| position).collect();
         let sorted: Vec<f64> = order.iter().map(|&position| series[position as usize]).collect();
@@ -52,45 +53,10 @@ impl Ranked {
     /// The matches of length `m` and `m + 1` among the templates that have `room` values (`m` or `m + 1`) before any
     /// gap, in no particular order.
     pub fn matches(&self, m: usize, room: usize, level: Level) -> Vec<Matches> {
-        let fits = |&start: &u32| self.ranks[start as usize..].iter().take(room).all(Option::is_some);
-        let starts: Vec<u32> = self.order.iter().copied().filter(fits).collect();
-        let mut wanted: Vec<Ranks> = Vec::with_capacity(starts.len() * (m + 1));
-        for &start in &starts {
-            let ranks = &self.ranks[start as usize..][..=m];
-            wanted.extend(ranks.iter().map(|rank| rank.map_or([0, 0], |rank| self.near[rank as usize])));
+        match whole::fits(self, m) {
+            true => whole::matches(self, m, room, level),
+            false => blocks::matches(self, m, room, level),
         }
-        dispatch!(level, simd => self.count(simd, m, &starts, &wanted))
-    }
-
-    /// `wanted` holds, for each template in turn, the ranks that match each of its `m + 1` values.
-    #[inline(always)]
-    fn count<S: Simd>(&self, simd: S, m: usize, starts: &[u32], wanted: &[Ranks]) -> Vec<Matches> {
-        let mut matches = vec![Matches::default(); starts.len()];
-        let mut places: Vec<Place<S>> = (0..=m).map(|_| Place::new(simd, self.order.len())).collect();
-        let (mut first, mut end) = (0, 0);
-        for block in starts.chunks(BLOCK) {
-            for (offset, place) in places.iter_mut().enumerate() {
-                place.fill(simd, block, &self.ranks[offset..]);
-            }
-            let [lowest, highest] = [block[0], block[block.len() - 1]].map(|start| self.ranks[start as usize]);
-            while Some(wanted[first * (m + 1)][1]) <= lowest {
-                first += 1;
-            }
-            while end < starts.len() && Some(wanted[end * (m + 1)][0]) <= highest {
-                end += 1;
-            }
-            for (found, ranks) in matches[first..end].iter_mut().zip(wanted[first * (m + 1)..].chunks_exact(m + 1)) {
-                let mut short = places[0].within(ranks[0]);
-                for (place, &ranks) in places[1..m].iter().zip(&ranks[1..]) {
-                    short &= place.within(ranks);
-                }
-                let long = short & places[m].within(ranks[m]);
-                let both = (short.count_ones() + (long.count_ones() << 32)).reduce_sum();
-                found.short += both as u32;
-                found.long += (both >> 32) as u32;
-            }
-        }
-        matches
     }
 }
 
@@ -122,58 +88,6 @@ fn sort_key(value: f64) -> i64 {
     if bits < 0 { bits ^ i64::MAX } else { bits }
 }
 
-/// The values that one block's templates have at one place.
-struct Place<S: Simd> {
-    /// For each 32 ranks, a bit for those that occur, and how many occur below them.
-    occurring: Vec<(u32, u32)>,
-    /// The templates that have the 0, 1, 2, ... lowest values.
-    lowest: Vec<u64x8<S>>,
-}
-
-impl<S: Simd> Place<S> {
-    #[inline(always)]
-    fn new(simd: S, ranks: usize) -> Self {
-        Self { occurring: vec![(0, 0); ranks / 32 + 1], lowest: vec![u64x8::splat(simd, 0); ranks.min(BLOCK) + 1] }
-    }
-
-    #[inline(always)]
-    fn fill(&mut self, simd: S, block: &[u32], ranks: &[Option<u32>]) {
-        self.occurring.fill((0, 0));
-        for rank in block.iter().filter_map(|&start| ranks[start as usize]) {
-            self.occurring[rank as usize / 32].0 |= 1 << (rank % 32);
-        }
-        let mut count = 0;
-        for (bits, below) in &mut self.occurring {
-            *below = count;
-            count += bits.count_ones();
-        }
-        let sets = ..=count as usize;
-        self.lowest[sets].fill(u64x8::splat(simd, 0));
-        for (member, &start) in block.iter().enumerate() {
-            if let Some(rank) = ranks[start as usize] {
-                let set = self.below(rank) + 1;
-                self.lowest[set][member / 64] = 1 << (member % 64);
-            }
-        }
-        let mut so_far = u64x8::splat(simd, 0);
-        for set in &mut self.lowest[sets] {
-            so_far |= *set;
-            *set = so_far;
-        }
-    }
-
-    #[inline(always)]
-    fn below(&self, rank: u32) -> usize {
-        let (bits, below) = self.occurring[rank as usize / 32];
-        (below + (bits & ((1 << (rank % 32)) - 1)).count_ones()) as usize
-    }
-
-    #[inline(always)]
-    fn within(&self, [low, high]: Ranks) -> u64x8<S> {
-        self.lowest[self.below(high)] ^ self.lowest[self.below(low)]
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -202,7 +116,7 @@ mod tests {
         let values = prop_oneof![Just(2), Just(12), Just(1_000_000)].prop_flat_map(|levels: i32| {
             let step = if levels > 12 { 1e-6 } else { 0.1 };
             let value = (-levels / 2..levels).prop_map(move |level| f64::from(level) * step);
-            (prop_oneof![0..12usize, 500..1700usize], Just(value))
+            (prop_oneof![0..12usize, 1020..1030usize, 300..1700usize], Just(value))
         });
         values.prop_flat_map(|(len, value)| prop::collection::vec(prop_oneof![30 => value, 1 => Just(f64::NAN)], len))
     }
@@ -211,7 +125,7 @@ mod tests {
         #![proptest_config(seeded(48))]
 
         #[test]
-        fn bit_counts_equal_plain_counts(series in series(), tenths in 0..5u8, m in 1..5usize, spare in 0..2usize) {
+        fn bit_counts_equal_plain_counts(series in series(), tenths in 0..5u8, m in prop_oneof![4 => 1..5usize, 1 => 7..11usize], spare in 0..2usize) {
             let tolerance = f64::from(tenths) * 0.1;
             let mut plain = plain_matches(&series, tolerance, m, m + spare);
             plain.sort_unstable();
