@@ -22,7 +22,7 @@ pub(crate) use measure::{Absent, Measure, Measures};
 pub use note::Note;
 pub(crate) use note::Notes;
 pub(crate) use sampled::Sampled;
-pub(crate) use signal::{SampleSource, Signal, Stretch};
+pub(crate) use signal::{SampleSource, Signal, SourceHandle, Stretch};
 pub(crate) use span::{Span, Spans};
 pub(crate) use table::Row;
 pub use table::{Cell, Table};

@@ -1,7 +1,7 @@
 //! A waveform that is read in chunks, on demand.
 
 use std::fmt;
-use std::ops::Range;
+use std::ops::{Deref, Range};
 use std::sync::Arc;
 
 use super::{Span, Spans};
@@ -20,12 +20,23 @@ pub(crate) trait SampleSource: Send + Sync {
     }
 }
 
-impl SampleSource for Vec<f64> {
+impl SampleSource for [f64] {
     fn read(&self, first: u64, out: &mut [f64]) -> Result<()> {
         out.copy_from_slice(&self[first as usize..][..out.len()]);
         Ok(())
     }
 }
+
+impl SampleSource for Vec<f64> {
+    fn read(&self, first: u64, out: &mut [f64]) -> Result<()> {
+        self[..].read(first, out)
+    }
+}
+
+/// How a signal holds its source: shared, or borrowed from a caller's slice.
+pub(crate) trait SourceHandle: Deref<Target: SampleSource> + Clone + Sync {}
+
+impl<S: Deref<Target: SampleSource> + Clone + Sync> SourceHandle for S {}
 
 /// Evenly spaced samples with no jump in their clock. Single samples in it may still be NaN.
 #[derive(Clone, Debug, PartialEq)]
@@ -38,19 +49,26 @@ pub(crate) struct Stretch {
 
 /// One channel at its own rate: stretches in time order, with gaps between them.
 #[derive(Clone)]
-pub(crate) struct Signal {
+pub(crate) struct Signal<S = Arc<dyn SampleSource>> {
     pub label: String,
     pub unit: String,
     pub rate_hz: f64,
     pub stretches: Vec<Stretch>,
-    pub source: Arc<dyn SampleSource>,
+    pub source: S,
 }
 
 impl Signal {
     /// A signal held in memory, starting at time 0.
     pub fn from_samples(label: &str, unit: &str, rate_hz: f64, samples: Vec<f64>) -> Self {
-        let stretches = vec![Stretch { start_s: 0.0, samples: 0..samples.len() as u64 }];
-        Self { label: label.to_owned(), unit: unit.to_owned(), rate_hz, stretches, source: Arc::new(samples) }
+        Self::unbroken(label, unit, rate_hz, samples.len(), Arc::new(samples))
+    }
+}
+
+impl<S: SourceHandle> Signal<S> {
+    /// The first `count` samples of `source`, starting at time 0.
+    pub fn unbroken(label: &str, unit: &str, rate_hz: f64, count: usize, source: S) -> Self {
+        let stretches = vec![Stretch { start_s: 0.0, samples: 0..count as u64 }];
+        Self { label: label.to_owned(), unit: unit.to_owned(), rate_hz, stretches, source }
     }
 
     pub fn sample_count(&self) -> u64 {
@@ -95,7 +113,7 @@ impl Signal {
             unit: self.unit.clone(),
             rate_hz: self.rate_hz,
             stretches: self.stretches.iter().filter_map(crop).collect(),
-            source: Arc::clone(&self.source),
+            source: self.source.clone(),
         }
     }
 

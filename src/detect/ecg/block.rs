@@ -9,7 +9,7 @@ use super::slope::{PAD, Slope};
 use super::template::{Band, Lobe, Member, Seed, Template, densest_run};
 use super::{evidence, quality, rhythm};
 use crate::Result;
-use crate::recording::{Signal, Span, Stretch};
+use crate::recording::{Signal, SourceHandle, Span, Stretch};
 
 const BLOCK_S: f64 = 60.0;
 /// What is read on each side of a block, so that its edges are judged as well as its middle.
@@ -63,7 +63,7 @@ pub(super) struct Workspace {
 }
 
 /// The blocks of a signal in time order. They lie on a grid of sample positions that cropping does not move.
-pub(super) fn blocks(signal: &Signal) -> Vec<Block<'_>> {
+pub(super) fn blocks(signal: &Signal<impl SourceHandle>) -> Vec<Block<'_>> {
     let [len, margin] = [BLOCK_S, MARGIN_S].map(|duration_s| (duration_s * signal.rate_hz) as u64);
     let mut blocks = Vec::new();
     for stretch in signal.stretches.iter().filter(|stretch| !stretch.samples.is_empty()) {
@@ -80,7 +80,7 @@ pub(super) fn blocks(signal: &Signal) -> Vec<Block<'_>> {
 }
 
 impl Workspace {
-    pub fn examine(&mut self, signal: &Signal, block: &Block, design: &Design) -> Result<Findings> {
+    pub fn examine(&mut self, signal: &Signal<impl SourceHandle>, block: &Block, design: &Design) -> Result<Findings> {
         let time_s = |position: u64| signal.time_s(block.stretch, position);
         let span = Span::new(time_s(block.own.start), time_s(block.own.end));
         signal.read(block.read.clone(), &mut self.samples)?;

@@ -25,7 +25,7 @@ use rayon::prelude::*;
 use self::block::{Block, Findings, Workspace};
 use self::design::Design;
 use self::join::Joiner;
-use crate::recording::{Beats, Signal, Spans};
+use crate::recording::{Beats, Signal, SourceHandle, Spans};
 use crate::{Error, Progress, Result};
 
 const RATES_HZ: RangeInclusive<f64> = 50.0..=50_000.0;
@@ -63,7 +63,11 @@ pub(crate) struct BeatDetection {
     pub poor: Spans,
 }
 
-pub(crate) fn detect(signal: &Signal, settings: &BeatSettings, progress: &Progress) -> Result<BeatDetection> {
+pub(crate) fn detect(
+    signal: &Signal<impl SourceHandle>,
+    settings: &BeatSettings,
+    progress: &Progress,
+) -> Result<BeatDetection> {
     let design = design_for(signal, settings)?;
     let blocks = block::blocks(signal);
     let step = progress.each_of(blocks.len());
@@ -98,7 +102,12 @@ pub(crate) fn lead_quality(signal: &Signal, settings: &BeatSettings) -> Result<f
     Ok(if total_s > 0.0 { (clear_s / total_s).min(1.0) } else { 0.0 })
 }
 
-fn examine(signal: &Signal, blocks: &[Block], design: &Design, step: &Progress) -> Result<Vec<Findings>> {
+fn examine(
+    signal: &Signal<impl SourceHandle>,
+    blocks: &[Block],
+    design: &Design,
+    step: &Progress,
+) -> Result<Vec<Findings>> {
     // Fresh buffers cost page faults, so there are only as many as threads at work.
     let idle = Mutex::new(Vec::<Workspace>::new());
     let idle = || idle.lock().unwrap_or_else(PoisonError::into_inner);
@@ -113,7 +122,7 @@ fn examine(signal: &Signal, blocks: &[Block], design: &Design, step: &Progress) 
     blocks.par_iter().map(one).collect::<Vec<_>>().into_iter().collect()
 }
 
-fn design_for<'a>(signal: &Signal, settings: &'a BeatSettings) -> Result<Design<'a>> {
+fn design_for<'a>(signal: &Signal<impl SourceHandle>, settings: &'a BeatSettings) -> Result<Design<'a>> {
     if RATES_HZ.contains(&signal.rate_hz) {
         return Ok(Design::new(signal.rate_hz, settings));
     }

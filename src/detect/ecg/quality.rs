@@ -142,7 +142,7 @@ fn between(before: &Candidate, after: &Candidate, matched: &Matched, design: &De
     let cells = (before.peak.position + margin) / CELL..(after.peak.position - margin) / CELL + 1;
     let size = before.expected.min(after.expected);
     let highest = |values: &[f32], cells: &Range<usize>| {
-        values.get(cells.clone()).unwrap_or(&[]).iter().fold(0.0, |top, &value| value.max(top))
+        values.get(cells.clone()).unwrap_or(&[]).iter().fold(0.0, |top, &value| if value > top { value } else { top })
     };
     let noise = highest(&matched.fit_levels.background, &cells).sqrt() / size;
     let burst = (highest(&matched.whitened_levels.power, &cells) * CELL as f32).sqrt() / size;

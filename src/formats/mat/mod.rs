@@ -15,7 +15,7 @@ use variables::{Value, Variable};
 use super::files::{self, listed, quoted};
 use super::samples::{Calibration, Channel, Layout, Store};
 use super::{Input, MarkSettings, limits};
-use crate::recording::{Notes, Recording, Signal, Stretch};
+use crate::recording::{Notes, Recording, SampleSource, Signal, Stretch};
 use crate::{Error, Result};
 
 /// Text under one of these names, beside a matrix, labels its channels.
@@ -64,13 +64,15 @@ pub(super) fn read(input: &Input, settings: &MarkSettings, notes: &mut Notes) ->
         limits::check_duration(path, *rows.max(columns) as f64 / rate_hz)?;
         let store: Arc<dyn Store> = Arc::new(store.clone());
         let titles = titles(&by_name, split_scope(name).0, *rows.min(columns));
-        signals.extend(channels(name, *rows, *columns, &titles).map(|(label, layout)| Signal {
-            label,
-            unit: String::new(),
-            rate_hz,
-            stretches: vec![Stretch { start_s: 0.0, samples: 0..*rows.max(columns) }],
-            source: Arc::new(Channel { store: Arc::clone(&store), layout, calibration: Calibration::NONE }),
-        }));
+        signals.extend(channels(name, *rows, *columns, &titles).map(
+            |(label, layout)| Signal::<Arc<dyn SampleSource>> {
+                label,
+                unit: String::new(),
+                rate_hz,
+                stretches: vec![Stretch { start_s: 0.0, samples: 0..*rows.max(columns) }],
+                source: Arc::new(Channel { store: Arc::clone(&store), layout, calibration: Calibration::NONE }),
+            },
+        ));
     }
 
     if !without_rate.is_empty() {
