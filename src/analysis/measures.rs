@@ -28,8 +28,10 @@ impl Prepared {
         windows
     }
 
-    pub fn hrv(&self, windows: &[Window], settings: &AnalysisSettings, progress: &Progress) -> Result<Table> {
-        hrv::table(&self.beats, windows, &settings.hrv, progress)
+    pub fn hrv(&mut self, windows: &[Window], settings: &AnalysisSettings, progress: &Progress) -> Result<Table> {
+        let table = hrv::table(&self.beats, windows, &settings.hrv, progress)?;
+        hrv::note_resolution(&table, self.beats.resolution_ms, &settings.hrv.entropy, &mut self.notes);
+        Ok(table)
     }
 
     pub fn information(&self, settings: &AnalysisSettings, progress: &Progress) -> Result<Option<Table>> {

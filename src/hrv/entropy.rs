@@ -6,10 +6,13 @@ use super::matches::Ranked;
 use super::{Intervals, at_least, spread};
 use crate::dsp::describe::mean;
 use crate::dsp::simd;
-use crate::recording::{Absent, Measure, Measures};
+use crate::recording::{Absent, Measure, Measures, Notes, Table};
 
 pub(super) const LONGEST_TEMPLATE: usize = 10;
 pub(super) const LARGEST_SCALE: usize = 100;
+
+/// From an r of this many steps of the intervals' resolution on, one more moves the entropies by under 0.3 nats.
+const FINE_STEPS: f64 = 3.0;
 
 settings! {
     struct EntropySettings {
@@ -59,6 +62,23 @@ pub(super) fn add_multiscale(measures: &mut Measures, intervals: &Measure<Interv
     }
 }
 
+/// Says so if the windows of `table` hold different, small numbers of resolution steps within r.
+pub(crate) fn note_resolution(table: &Table, resolution_ms: f64, settings: &EntropySettings, notes: &mut Notes) {
+    let sdnn_step_ms = resolution_ms / settings.r_sd;
+    let [sdnn_ms, entropies] = ["sdnn_ms", "apen"].map(|column| table.numbers(column).unwrap_or_default());
+    let measured = sdnn_ms.iter().zip(entropies).filter(|(_, entropy)| entropy.is_finite());
+    let steps = measured.map(|(sdnn_ms, _)| (sdnn_ms / sdnn_step_ms).floor());
+    let (fewest, most) = steps.fold((f64::INFINITY, 0.0), |(fewest, most), steps| (steps.min(fewest), steps.max(most)));
+    if fewest < FINE_STEPS && fewest < most {
+        let [resolution_ms, sdnn_step_ms] = [resolution_ms, sdnn_step_ms].map(|ms| (ms * 100.0).round() / 100.0);
+        let text = format!(
+            "the intervals come in steps of {resolution_ms} ms, so the entropies jump wherever sdnn_ms passes a \
+             multiple of {sdnn_step_ms} ms; compare only windows that lie between the same multiples"
+        );
+        notes.tell(fewest == 0.0, text);
+    }
+}
+
 fn tolerance_ms(intervals: &Intervals, settings: &EntropySettings) -> Measure {
     at_least(settings.fewest_values, &intervals.accepted)?;
     Ok(settings.r_sd * spread(&intervals.accepted)?)
@@ -99,6 +119,7 @@ fn mean_log_share(counts: &[u32]) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::recording::Row;
     use crate::testing::assert_close;
 
     const GAP: f64 = f64::NAN;
@@ -112,6 +133,21 @@ mod tests {
         let short = (3.0 * log(3.0 / 6.0) + 2.0 * log(2.0 / 6.0) + log(1.0 / 6.0)) / 6.0;
         let long = (2.0 * log(2.0 / 4.0) + 2.0 * log(1.0 / 4.0)) / 4.0;
         assert_close(approximate(&ranked, 1).unwrap(), short - long, 1e-15);
+    }
+
+    #[test]
+    fn windows_on_different_steps_of_a_coarse_grid_are_noted() {
+        let noted = |sdnn_ms: [f64; 2], resolution_ms: f64| {
+            let (mut table, mut notes) = (Table::default(), Notes::default());
+            sdnn_ms.iter().for_each(|&sdnn_ms| table.push(Row::default().with("sdnn_ms", sdnn_ms).with("apen", 1.0)));
+            note_resolution(&table, resolution_ms, &EntropySettings::default(), &mut notes);
+            (notes.0.len(), notes.warnings().any(|text| text.contains("a multiple of 20 ms")))
+        };
+        assert_eq!(noted([19.0, 21.0], 4.0), (1, true));
+        assert_eq!(noted([21.0, 41.0], 4.0), (1, false));
+        assert_eq!(noted([21.0, 39.0], 4.0), (0, false));
+        assert_eq!(noted([19.0, 21.0], 1.0), (0, false));
+        assert_eq!(noted([19.0, 21.0], 0.0), (0, false));
     }
 
     #[test]

@@ -16,6 +16,7 @@ mod tests;
 mod time_domain;
 
 pub use bands::Bands;
+pub(crate) use entropy::note_resolution;
 pub use fluctuation::Fluctuation;
 pub use leaders::Multifractal;
 pub(crate) use series::{Family, Series, is_measure, table};
