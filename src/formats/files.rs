@@ -68,7 +68,7 @@ pub(super) fn quoted(text: &str) -> String {
 }
 
 /// The first few of `items` and a count of the rest, for a message.
-pub(super) fn listed(items: impl IntoIterator<Item = String>, most: usize) -> String {
+pub(crate) fn listed(items: impl IntoIterator<Item = String>, most: usize) -> String {
     let mut items = items.into_iter();
     let shown = items.by_ref().take(most).collect::<Vec<_>>().join(", ");
     match items.count() {

@@ -53,6 +53,11 @@ pub(super) fn main_file(path: &Path) -> PathBuf {
     header.unwrap_or_else(|| path.to_owned())
 }
 
+/// Whether there is a recording at `path`, readable or not.
+pub(crate) fn exists(path: &Path) -> bool {
+    main_file(path).exists()
+}
+
 /// The file that an option names, from the working folder or else from the recording's.
 pub(super) fn named_file(recording: &Path, name: &str) -> Option<PathBuf> {
     let candidates = [PathBuf::from(name), recording.with_file_name("").join(name)];

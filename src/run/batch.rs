@@ -1,17 +1,20 @@
 //! Recordings, folders and cohort sheets to an output folder.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::job::{Job, Outcome, REPORT, SHARED_SCRIPT};
 use super::output::{OutputFolder, check_folder};
 use super::parallel::map_bounded;
-use super::{Output, Settings};
+use super::{Output, Settings, record};
 use crate::analysis::Stage;
+use crate::formats::files::{file_name, listed};
 use crate::formats::{self, Input, Member};
 use crate::recording::{Note, Notes, Row, Table};
-use crate::{Progress, Result, report};
+use crate::{Error, Progress, Result, report};
 
 const SUMMARY: &str = "summary.csv";
+const MOST_LISTED: usize = 5;
 /// What `summary.csv` starts with, even if every recording fails.
 const FIRST_COLUMNS: [&str; 10] = [
     "recording",
@@ -48,12 +51,19 @@ impl Batch {
     /// and its own path is not used.
     ///
     /// # Errors
-    /// If a setting or a cohort sheet is wrong, there is no recording, or a file in `out` is in the way.
+    /// If a setting or a cohort sheet is wrong, there is no recording, or a file in `out` is in the way. Also if none of
+    /// the recordings exists and `out` holds a summary, which a slip in a name must not replace.
     pub fn plan(paths: &[PathBuf], options: &Input, out: impl AsRef<Path>, settings: &Settings) -> Result<Self> {
         settings.check()?;
         let mut notes = Notes::default();
         let members = formats::discover(paths, options, &mut notes)?;
         check_folder(out.as_ref(), SUMMARY, &[REPORT, SHARED_SCRIPT])?;
+        if out.as_ref().join(SUMMARY).exists() && !members.iter().any(|member| formats::exists(&member.input.path)) {
+            let names = listed(members.iter().skip(1).map(|member| file_name(&member.input.path)), MOST_LISTED);
+            let others = if names.is_empty() { names } else { format!(", nor {names}") };
+            let problem = format!("no such file{others}; the results in {} are unchanged", out.as_ref().display());
+            return Err(Error::input(members.first().map_or(out.as_ref(), |first| &first.input.path), problem));
+        }
         Ok(Self { members, settings: settings.clone(), out: out.as_ref().to_owned(), notes })
     }
 
@@ -119,7 +129,25 @@ impl Batch {
         }
         folder.stage_table(SUMMARY, &summary)?;
         folder.commit(&mut notes)?;
+        self.mention_earlier_results(&mut notes);
         Ok(Output::new(summary, notes))
+    }
+
+    /// Says where the recordings went that an earlier summary listed and this one does not.
+    fn mention_earlier_results(&self, notes: &mut Notes) {
+        let folders = std::fs::read_dir(&self.out).into_iter().flatten().flatten().map(|entry| entry.path());
+        let mut names: BTreeSet<String> =
+            folders.filter(|folder| folder.join(record::FILE_NAME).exists()).map(|folder| file_name(&folder)).collect();
+        for name in self.recordings() {
+            names.remove(name);
+        }
+        if !names.is_empty() {
+            notes.say(format!(
+                "the earlier results of {} stay in their own folders; {SUMMARY} lists this call only, so name all \
+                 recordings in one call to list them together",
+                listed(names, MOST_LISTED)
+            ));
+        }
     }
 
     /// Where the summary is, and the report unless it was left out.

@@ -34,7 +34,7 @@ pub(crate) struct Job {
     pub settings: Settings,
     /// The batch's folder.
     pub out: PathBuf,
-    /// A lone recording's report is the batch's report.
+    /// A lone recording's report is also copied to the batch's folder, where the next call replaces it.
     pub is_alone: bool,
 }
 
@@ -101,14 +101,13 @@ impl Job {
 
         let mut notes = Notes::default();
         stage_tables(&mut folder, &analysis)?;
-        match page {
-            Some(page) if self.is_alone => {
+        if let Some(page) = page {
+            folder.stage(REPORT, &page)?;
+            if self.is_alone {
                 let mut top = OutputFolder::open(&self.out)?;
                 top.stage(REPORT, page)?;
                 top.commit(&mut notes)?;
             }
-            Some(page) => folder.stage(REPORT, page)?,
-            None => {}
         }
         folder.stage(record::FILE_NAME, record.to_text()?)?;
         folder.commit_replacing_all(&mut notes)?;

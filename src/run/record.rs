@@ -42,7 +42,7 @@ pub(super) struct RunRecord {
     pub notes: NoteTexts,
     #[serde(flatten)]
     pub provenance: Provenance,
-    /// The report of a lone recording lies in the folder above, where another run may have replaced it.
+    /// The report of a lone recording is copied to the folder above, where another run may have replaced it.
     pub report_hash: Option<String>,
     summary: Map<String, Value>,
 }

@@ -83,3 +83,24 @@ fn a_write_that_fails_midway_leaves_the_earlier_results_whole() {
     assert!(String::from_utf8_lossy(&ended.stderr).contains("beats.csv"));
     assert!(before == contents(&folder.join("out/simulated")));
 }
+
+#[test]
+fn a_later_call_into_the_same_folder_loses_no_report() {
+    let folder = tempfile::tempdir().unwrap();
+    let (folder, out) = (folder.path(), folder.path().join("out"));
+    for name in ["a.txt", "b.txt"] {
+        fs::write(folder.join(name), "400\n410\n405\n".repeat(100)).unwrap();
+    }
+    neorhythm(folder, "analyze a.txt --out out").succeeded();
+    let first = contents(&out);
+    for typos in ["typo.edf", "typo.edf other.edf"] {
+        neorhythm(folder, &format!("analyze {typos} --out out")).ended_with(1, "typo.edf: no such file");
+        assert!(first == contents(&out));
+    }
+    neorhythm(folder, "analyze b.txt --out out").ended_with(0, "the earlier results of a stay");
+    assert!(fs::read(out.join("a/report.html")).unwrap() == first[Path::new("report.html")]);
+
+    neorhythm(folder, "analyze a.txt typo.edf --out out").ended_with(1, "typo.edf");
+    let summary = crate::command::read_rows(out.join("summary.csv"));
+    assert_eq!(summary.iter().map(|row| &row["status"]).collect::<Vec<_>>(), ["ok", "failed"]);
+}
