@@ -15,6 +15,8 @@ impl Analysis {
         let count =
             |kind, observed: bool| observed.then(|| prepared.events.iter().filter(|event| event.kind == kind).count());
         let readable = 1.0 - prepared.unreadable_breathing.total_s() / prepared.span.duration_s();
+        let rates_bpm =
+            (0..prepared.beats.len()).filter_map(|index| Some(60_000.0 / prepared.beats.accepted_ms(index)?));
 
         let mut row = Row::default()
             .with("duration_s", prepared.span.duration_s())
@@ -26,7 +28,8 @@ impl Analysis {
             .with("periodic_breathing", count(EventKind::PeriodicBreathing, breaths.is_some()))
             .with("breaths", prepared.breaths.as_ref().map(|breaths| breaths.len()))
             .with("breathing_usable_fraction", prepared.breaths.as_ref().map(|_| readable))
-            .with("breath_interval_s", breaths.map(median_interval_s));
+            .with("breath_interval_s", breaths.map(median_interval_s))
+            .with("median_heart_rate_bpm", median(&rates_bpm.collect::<Vec<_>>()));
         for (name, cells) in self.hrv.columns().filter(|(name, _)| hrv::is_measure(name)) {
             row.set(name.to_owned(), median_of(cells.iter()));
         }

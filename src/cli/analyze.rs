@@ -72,12 +72,12 @@ fn overview(summary: &Table) -> String {
             text("status"),
             shown("duration_s", describe_duration),
             shown("usable_fraction", |share| format!("{:.1} %", 100.0 * share)),
-            shown("mean_rr_ms", |rr_ms| format!("{:.0} bpm", 60_000.0 / rr_ms)),
+            shown("median_heart_rate_bpm", |rate_bpm| format!("{rate_bpm:.0} bpm")),
             shown("sdnn_ms", |sdnn_ms| format!("{sdnn_ms:.1} ms")),
             shown("bradycardias", |count| count.to_string()),
             shown("apnoeas", |count| count.to_string()),
         ]
     };
-    let header = ["recording", "status", "duration", "usable", "heart rate", "SDNN", "bradycardias", "apnoeas"];
+    let header = ["recording", "status", "duration", "usable", "median heart rate", "SDNN", "bradycardias", "apnoeas"];
     aligned([header.map(String::from).to_vec()].into_iter().chain(summary.rows().map(line)))
 }

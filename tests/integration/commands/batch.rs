@@ -81,3 +81,13 @@ fn the_demo_writes_a_report_that_shows_events() {
     let row = &read_rows(folder.path().join("demo/summary.csv"))[0];
     assert!(row["status"] == "ok" && number(row, "bradycardias") > 0.0 && number(row, "apnoeas") > 0.0);
 }
+
+#[test]
+fn the_terminal_gives_the_median_heart_rate_as_the_report_does() {
+    let folder = tempfile::tempdir().unwrap();
+    // The median is 150 bpm, and the mean interval would give 125.
+    fs::write(folder.path().join("rr.txt"), "400\n".repeat(300) + &"600\n".repeat(200)).unwrap();
+    let printed = neorhythm(folder.path(), "analyze rr.txt --out out --skip report").succeeded().printed;
+    assert!(printed.contains("150 bpm"), "{printed}");
+    assert_eq!(read_rows(folder.path().join("out/summary.csv"))[0]["median_heart_rate_bpm"], "150");
+}
