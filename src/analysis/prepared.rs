@@ -19,6 +19,8 @@ pub(crate) enum Wanted {
     BreathsWithoutStates,
     /// Whatever there is.
     Everything,
+    /// The same, but no sleep states.
+    EverythingWithoutStates,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -60,6 +62,7 @@ pub(crate) fn prepare(
     let opened = &source.opened;
     let span = analysed_span(&opened.input, opened.recording.duration_s)?;
     let mut notes = opened.notes.clone();
+    let takes_any = matches!(wanted, Wanted::Everything | Wanted::EverythingWithoutStates);
     let has_heart = opened.beats.is_some() || !opened.ecg_leads.is_empty();
     if !has_heart && wanted == Wanted::Beats {
         return Err(opened.no_ecg_error());
@@ -72,9 +75,7 @@ pub(crate) fn prepare(
     }
     let beats = found.cleaned(&settings.cleaning, settings.seed);
     match (&found.ecg, beats.len()) {
-        _ if !has_heart => {
-            notes.tell(wanted == Wanted::Everything, "there is no usable ECG, so only breathing is measured")
-        }
+        _ if !has_heart => notes.tell(takes_any, "there is no usable ECG, so only breathing is measured"),
         (Some(lead), 0) if found.detected => notes.warn(no_beats_in(lead)),
         _ => found.comment_on(&beats, settings, &mut notes),
     }
@@ -90,13 +91,13 @@ pub(crate) fn prepare(
                 prepared.breaths =
                     Some(clean::breaths(raw, &settings.cleaning, &mut stream(settings.seed, "clean breaths", 0)))
             }
-            None if wanted != Wanted::Everything => return Err(no_breathing_error(opened)),
+            None if !takes_any => return Err(no_breathing_error(opened)),
             None if !has_heart => return Err(opened.no_ecg_error()),
             None => prepared.notes.say("there is no breathing signal, so breaths, apnoeas and coupling are left out"),
         }
     }
     prepared.find_events(&found, breathing.as_ref(), settings);
-    if wanted != Wanted::BreathsWithoutStates {
+    if !matches!(wanted, Wanted::BreathsWithoutStates | Wanted::EverythingWithoutStates) {
         prepared.find_states(&opened.states, settings);
     }
     let FoundBeats { ecg, beats: raw_beats, detected, .. } = found;

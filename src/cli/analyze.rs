@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::digest::Digest;
 use super::options::{General, Measuring, Reading, list_shortcut, one_of};
 use super::terminal::{Terminal, aligned, print};
 use crate::analysis::Stage;
@@ -40,16 +41,16 @@ impl Analyze {
 pub(super) fn run_batch(batch: &Batch, terminal: &Terminal) -> Result<()> {
     terminal.notes(None, batch.notes());
     let is_several = batch.recordings().len() > 1;
+    let digest = Digest::default();
     let tell = |outcome: &Outcome| {
-        if outcome.reused {
-            terminal.say(&format!("note: {}: unchanged since the last run, so skipped", outcome.recording));
-        }
-        terminal.notes(is_several.then_some(&outcome.recording), &outcome.notes);
+        digest.add_outcome(outcome, "skipped");
         if let Some(failure) = &outcome.failure {
             terminal.fail(&if is_several { format!("{}: {failure}", outcome.recording) } else { failure.clone() });
         }
     };
-    let summary = terminal.watch(|progress| batch.run(progress, tell))?;
+    let summary = terminal.watch(|progress| batch.run(progress, tell));
+    digest.print(terminal);
+    let summary = summary?;
     terminal.notes(None, &summary.notes);
     let [summary_path, report_path] = batch.written_paths();
     let places = [("Summary", summary_path), ("Report", report_path)].into_iter();

@@ -2,6 +2,7 @@
 
 mod analyze;
 mod commands;
+mod digest;
 mod inspect;
 mod options;
 mod review;

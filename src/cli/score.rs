@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::digest::Digest;
 use super::options::{General, Reading, one_of};
 use super::terminal::{Terminal, print_table};
 use crate::recording::{Notes, Row};
@@ -34,22 +35,26 @@ impl Score {
         let members = formats::discover(&self.inputs, &self.reading.input("")?, &mut notes)?;
         terminal.notes(None, &notes.0);
         let references = self.references();
-        let mut table = Table::default();
+        let (mut table, digest) = (Table::default(), Digest::default());
         terminal.watch(|progress| {
             for member in &members {
                 let step = progress.each_of(members.len());
                 match step.whole(|step| run::score(&member.input, &references, self.marks, &settings, step)) {
                     Ok((rows, notes)) => {
-                        terminal.notes(Some(&member.name), &notes.0);
+                        digest.add(&member.name, &notes.0);
                         let named = Row::default().with("recording", member.name.clone());
                         rows.into_iter().for_each(|row| table.push(Row([named.0.clone(), row.0].concat())));
                     }
                     Err(error @ Error::Usage(_)) => return Err(error),
-                    Err(error) => terminal.fail(&error.to_string()),
+                    Err(error) => {
+                        digest.add(&member.name, &[]);
+                        terminal.fail(&error.to_string());
+                    }
                 }
             }
             Ok(())
         })?;
+        digest.print(terminal);
         if table.is_empty() { Ok(()) } else { print_table(&table, self.json) }
     }
 

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::digest::Digest;
 use super::options::{General, Reading, one_of, shortcut};
 use super::terminal::{Terminal, print, print_table};
 use crate::{Clinical, Findings, Outcome, Result, Settings, StudyRun};
@@ -44,16 +45,16 @@ impl Study {
         let out = self.out.clone().unwrap_or_else(|| format!("neorhythm-{}", self.name).into());
         let planned = StudyRun::plan(self.name, &self.cohort, &self.reading.input("")?, out, &settings)?;
         terminal.notes(None, planned.notes());
+        let digest = Digest::default();
         let tell = |outcome: &Outcome| {
-            if outcome.reused {
-                terminal.say(&format!("note: {}: unchanged since the last run, so reused", outcome.recording));
-            }
-            terminal.notes(Some(&outcome.recording), &outcome.notes);
+            digest.add_outcome(outcome, "reused");
             if let Some(failure) = &outcome.failure {
                 terminal.fail(&format!("{}: excluded: {failure}", outcome.recording));
             }
         };
-        let found = terminal.watch(|progress| planned.run(progress, tell))?;
+        let found = terminal.watch(|progress| planned.run(progress, tell));
+        digest.print(terminal);
+        let found = found?;
         terminal.notes(None, &found.notes[planned.notes().len()..]);
         print_findings(&found)
     }

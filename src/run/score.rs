@@ -31,7 +31,7 @@ pub(crate) fn score(
     settings: &Settings,
     progress: &Progress,
 ) -> Result<(Vec<Row>, Notes)> {
-    let (source, mut prepared) = open_and_prepare(input, settings, Wanted::Everything, progress)?;
+    let (source, mut prepared) = open_and_prepare(input, settings, Wanted::EverythingWithoutStates, progress)?;
     let mut rows = Vec::new();
     for name in references {
         for (marked, reference) in read_reference(&source, name, marked, &mut prepared.notes)? {

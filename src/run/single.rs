@@ -72,7 +72,7 @@ pub fn beats(input: &Input, settings: &Settings, progress: &Progress) -> Result<
 /// # Errors
 /// If a setting is wrong, the input cannot be read, or it has neither a breathing signal nor breaths.
 pub fn breaths(input: &Input, settings: &Settings, progress: &Progress) -> Result<Output> {
-    let (_, prepared) = open_and_prepare(input, settings, Wanted::Breaths, progress)?;
+    let (_, prepared) = open_and_prepare(input, settings, Wanted::BreathsWithoutStates, progress)?;
     Ok(Output::new(prepared.breath_table(), prepared.notes))
 }
 
@@ -81,7 +81,7 @@ pub fn breaths(input: &Input, settings: &Settings, progress: &Progress) -> Resul
 /// # Errors
 /// If a setting is wrong or the input cannot be read.
 pub fn events(input: &Input, settings: &Settings, progress: &Progress) -> Result<Output> {
-    let (_, prepared) = open_and_prepare(input, settings, Wanted::Everything, progress)?;
+    let (_, prepared) = open_and_prepare(input, settings, Wanted::EverythingWithoutStates, progress)?;
     Ok(Output::new(crate::events::table(&prepared.events), prepared.notes))
 }
 
@@ -103,7 +103,8 @@ pub fn hrv(input: &Input, settings: &Settings, progress: &Progress) -> Result<Ou
 /// If a setting is wrong, the input cannot be read, or it lacks beats or breathing.
 pub fn coupling(method: Coupling, input: &Input, settings: &Settings, progress: &Progress) -> Result<Output> {
     method.check()?;
-    let (source, mut prepared) = open_and_prepare(input, settings, Wanted::Breaths, &progress.part(0.1))?;
+    let wanted = if matches!(method, Coupling::Information) { Wanted::BreathsWithoutStates } else { Wanted::Breaths };
+    let (source, mut prepared) = open_and_prepare(input, settings, wanted, &progress.part(0.1))?;
     prepared.require_beats(&source)?;
     let (settings, progress) = (&settings.analysis, &progress.part(0.9));
     let windows = if matches!(method, Coupling::Information) { Vec::new() } else { prepared.windows(settings) };

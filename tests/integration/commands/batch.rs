@@ -91,3 +91,16 @@ fn the_terminal_gives_the_median_heart_rate_as_the_report_does() {
     assert!(printed.contains("150 bpm"), "{printed}");
     assert_eq!(read_rows(folder.path().join("out/summary.csv"))[0]["median_heart_rate_bpm"], "150");
 }
+
+#[test]
+fn a_repeated_note_is_said_once_and_the_warnings_come_last() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, interval) in [("a.txt", "900\n"), ("b.txt", "400\n"), ("c.txt", "400\n")] {
+        fs::write(folder.path().join(name), interval.repeat(100)).unwrap();
+    }
+    let said = neorhythm(folder.path(), "analyze . --out out --skip report").succeeded().said;
+    assert_eq!(said.matches("no breathing signal").count(), 1, "{said}");
+    assert!(said.contains("3 recordings (a, b, c): there is no breathing signal"), "{said}");
+    assert!(said.lines().last().unwrap().starts_with("warning: a: "), "{said}");
+    assert!(fs::read_to_string(folder.path().join("out/c/run.json")).unwrap().contains("no breathing signal"));
+}

@@ -113,3 +113,18 @@ fn welch_sees_the_last_minute_of_the_first_window_as_it_does_of_the_second() {
     let windows = neorhythm(folder.path(), "hrv rr.txt --clean none").rows();
     crate::testing::assert_close(number(&windows[0], "lf_ms2") / number(&windows[1], "lf_ms2"), 1.0, 0.02);
 }
+
+#[test]
+fn commands_that_use_no_sleep_states_say_nothing_of_them() {
+    let folder = tempfile::tempdir().unwrap();
+    write_times(&folder.path().join("beats.csv"), (0..100).map(|beat| 0.4 * f64::from(beat)));
+    write_times(&folder.path().join("breaths.csv"), (1..40).map(f64::from));
+    let mentions_sleep = |command: &str| {
+        neorhythm(folder.path(), &format!("{command} beats.csv --breaths breaths.csv"))
+            .succeeded()
+            .said
+            .contains("sleep")
+    };
+    let commands = ["score --reference beats.csv", "coupling information", "breaths", "events", "hrv --by-state"];
+    assert_eq!(commands.map(mentions_sleep), [false, false, false, false, true]);
+}

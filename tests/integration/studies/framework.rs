@@ -88,8 +88,12 @@ fn recordings_that_cannot_be_used_are_listed_and_the_study_goes_on() {
 fn a_rerun_reuses_what_still_holds_and_writes_the_same_bytes() {
     let folder = cohort();
     let path = folder.path();
-    let reused =
-        |flags: &str| neorhythm(path, &format!("{STUDY} {flags}")).succeeded().said.matches("so reused").count();
+    let reused = |flags: &str| {
+        let said = neorhythm(path, &format!("{STUDY} {flags}")).succeeded().said;
+        let lines: Vec<&str> = said.lines().filter(|line| line.contains("so reused")).collect();
+        assert!(lines.len() <= 1, "{said}");
+        lines.first().map_or(0, |line| line.split(' ').nth(1).unwrap().parse::<usize>().unwrap())
+    };
     let results = || {
         ["features.csv", "tests.csv", "model.json", "run.json"]
             .map(|name| fs::read(path.join("out").join(name)).unwrap())
