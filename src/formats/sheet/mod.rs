@@ -9,6 +9,7 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use super::tables::cells::{self, DecimalMark, Rows, Stamp, is_missing};
+use super::tables::footer::is_statistic;
 use super::tables::heading::{Heading, Role};
 use super::tables::named::{HeaderPlace, NamedTable};
 use super::tables::state_name;
@@ -100,6 +101,14 @@ pub(crate) fn read(path: &Path, options: &Input, notes: &mut Notes) -> Result<Ve
         limits::check_count(path, bytes, limits::MAX_HEADER_BYTES as usize, "bytes or more in a cohort sheet")?;
         limits::check_count(path, members.len() + 1, MAX_ROWS, "rows or more")?;
         limits::check_count(path, members.len() * sheet.names.len(), MAX_CELLS, "cells or more")?;
+        if let Some(label) = sheet.summary_label(&table.rows) {
+            notes.warn(format!(
+                "left out row {} of the sheet ({}) as a summary",
+                table.rows.lines.number(),
+                quoted(label)
+            ));
+            continue;
+        }
         members.push(sheet.member(&table.rows, options, notes));
         lines.push(table.rows.lines.number());
     }
@@ -142,6 +151,12 @@ impl Sheet {
         }
         let folder = table.rows.path().parent().unwrap_or(Path::new("")).to_owned();
         Self { names, folder, problems, decimal_ages: (0, 0) }
+    }
+
+    /// The label of a row that has `Mean` or the like in place of a recording.
+    fn summary_label<'a>(&self, rows: &'a Rows) -> Option<&'a str> {
+        let cell = rows.cell(self.names.iter().position(|name| name == "recording")?);
+        (is_statistic(cell) && !is_there(&self.resolve(cell))).then_some(cell)
     }
 
     fn member(&mut self, rows: &Rows, options: &Input, notes: &mut Notes) -> Member {

@@ -84,3 +84,9 @@ fn one_stray_byte_does_not_garble_the_other_letters() {
     assert_eq!(members.unwrap()[0].subject, "Zoë Müller-Çélik");
     assert!(notes.warnings().any(|warning| warning.contains("UTF-8")));
 }
+
+#[test]
+fn a_row_of_means_is_no_recording() {
+    let (members, notes, _) = read_sheet("recording,weight_g\nnight/a.edf,1200\n\nMean,1200\nSD,0\n");
+    assert_eq!((members.unwrap().len(), notes.warnings().count()), (1, 2));
+}

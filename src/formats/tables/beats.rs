@@ -104,9 +104,9 @@ fn from_intervals(entries: &[Entry], notes: &mut Notes) -> Beats {
     }
     let entries = &entries[first..last];
     let missing = entries.iter().filter(|entry| entry.rr_ms.is_nan()).count();
-    let mut usual_ms = 0.0;
+    let has_gaps = missing > 0 || entries.iter().any(|entry| entry.missing_above > 0);
+    let usual_ms = if has_gaps { median(&entries.iter().map(|entry| entry.rr_ms).collect::<Vec<_>>()) } else { 0.0 };
     if missing > 0 {
-        usual_ms = median(&entries.iter().map(|entry| entry.rr_ms).collect::<Vec<_>>());
         notes.warn(format!(
             "{missing} intervals are missing and count as gaps; with no times given, each is taken to last the \
              median, {usual_ms} ms"
@@ -116,6 +116,10 @@ fn from_intervals(entries: &[Entry], notes: &mut Notes) -> Beats {
     beats.push(0.0, f64::NAN, Label::Normal);
     let mut elapsed_ms = 0.0;
     for entry in entries {
+        if entry.missing_above > 0 {
+            elapsed_ms += f64::from(entry.missing_above) * usual_ms;
+            beats.push(elapsed_ms / 1000.0, f64::NAN, Label::Normal);
+        }
         elapsed_ms += if entry.rr_ms.is_nan() { usual_ms } else { entry.rr_ms };
         beats.push(elapsed_ms / 1000.0, entry.rr_ms, entry.label);
     }
@@ -129,6 +133,9 @@ fn from_times(entries: &[Entry], longest_s: f64, notes: &mut Notes) -> Beats {
         if beats.times_s.last() == Some(&entry.time_s) {
             repeated += 1;
             continue;
+        }
+        if entry.missing_above > 0 {
+            previous_s = f64::NAN;
         }
         if entry.time_s - previous_s > longest_s {
             (previous_s, holes) = (f64::NAN, holes + 1);

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::cells::{self, Calendar, Dialect, Lines, Page, Rows, Separator, Stamp, is_comment, is_missing};
 use super::column::{Column, Content};
+use super::footer::{self, Footer};
 use super::heading::{self, Heading, Role, Unit};
 use crate::formats::files::quoted;
 use crate::formats::limits;
@@ -19,6 +20,10 @@ pub(super) struct NumberTable {
     pub columns: Vec<Column>,
     /// From a line above the table, such as `Sampling rate: 500 Hz`.
     pub declared_rate_hz: Option<f64>,
+    /// The number of the last line with data, once the end of the file is in sight.
+    last_line: Option<u64>,
+    /// How many summary rows were met between rows of data.
+    inner_summaries: usize,
 }
 
 /// A line of the file's start: its index and its cells.
@@ -103,13 +108,55 @@ impl NumberTable {
             let heading = Heading::new(&cell(Some(&names)), &cell(units.as_ref()));
             Column { heading, content, sample: sample_of(data, index, content, dialect) }
         };
-        let columns = (0..width.max(contents.len())).map(column).collect();
+        let mut columns: Vec<Column> = (0..width.max(contents.len())).map(column).collect();
+        if let Some(footer) = Footer::find(&head[first_line..], &columns, dialect) {
+            let data_rows = data.partition_point(|(line, _)| *line < first_line + footer.data_end);
+            columns.iter_mut().for_each(|column| column.sample.truncate(data_rows));
+        }
         let above = header.unwrap_or(start);
         if above > 0 {
             notes.say(format!("passed over the text above {}", lines.place(rows[above].0 as u64 + 1)));
         }
         let declared_rate_hz = head[..first_line].iter().find_map(|line| declared_rate(line));
-        Ok(Self { rows: Rows::new(lines, dialect, first_line)?, columns, declared_rate_hz })
+        let rows = Rows::new(lines, dialect, first_line)?;
+        Ok(Self { rows, columns, declared_rate_hz, last_line: None, inner_summaries: 0 })
+    }
+
+    /// Moves to the next row of data, past any summary with a warning; false at the end.
+    pub fn advance(&mut self, notes: &mut Notes) -> Result<bool> {
+        const MOST_NAMED: usize = 8;
+        loop {
+            if self.last_line.is_none() {
+                self.look_for_footer(notes)?;
+            }
+            if self.last_line.is_some_and(|last| self.rows.lines.number() >= last) || !self.rows.advance()? {
+                return Ok(false);
+            }
+            let rows = &self.rows;
+            // Most rows start with a number, and must cost nothing more.
+            if rows.lines.current().starts_with(|first: char| first.is_ascii_digit() || first == '-') {
+                return Ok(true);
+            }
+            let Some(label) = footer::label_among_values(&self.columns, |index| rows.cell(index)) else {
+                return Ok(true);
+            };
+            self.inner_summaries += 1;
+            notes.warn(match self.inner_summaries {
+                ..=MOST_NAMED => format!("left out {} ({}) as a summary of the table", rows.place(), quoted(label)),
+                _ => "left out further summary rows".to_owned(),
+            });
+        }
+    }
+
+    fn look_for_footer(&mut self, notes: &mut Notes) -> Result<()> {
+        let (read, dialect) = (self.rows.lines.number(), self.rows.dialect);
+        let Some(tail) = self.rows.lines.tail(footer::TAIL_BYTES)? else { return Ok(()) };
+        let footer = Footer::find(&tail.lines().collect::<Vec<_>>(), &self.columns, dialect);
+        self.last_line = Some(footer.map_or(u64::MAX, |footer| {
+            notes.warn(footer.warning(|index| self.rows.lines.place(read + 1 + index as u64)));
+            read + footer.data_end as u64
+        }));
+        Ok(())
     }
 
     pub fn has_known_heading(&self) -> bool {

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::cells::{self, Rows};
 use super::column::Content;
+use super::continuity::{Counter, Owner};
 use super::layout::NumberTable;
 use super::time_column::TimeColumn;
 use super::units::Scale;
@@ -33,6 +34,8 @@ pub(super) struct Entry {
     pub time_s: f64,
     pub rr_ms: f64,
     pub label: Label,
+    /// The rows that a counter shows to be missing above this one.
+    pub missing_above: u32,
 }
 
 pub(super) struct Listing {
@@ -59,9 +62,15 @@ pub(super) fn read(
     let mut entries: Vec<Entry> = Vec::new();
     let (mut has_labels, mut latest_s, mut total_ms) = (false, f64::NEG_INFINITY, 0.0);
     let (mut zeros, mut others, mut labelled) = (0, 0, 0);
-    while table.rows.advance()? {
+    let in_use: Vec<usize> = time.into_iter().chain(interval).map(|(index, _)| index).collect();
+    // Times and intervals together show their gaps without a counter.
+    let mut counter = Counter::find(table, &in_use).filter(|_| in_use.len() == 1);
+    let (mut owner, mut missing) = (Owner::find(table), 0u32);
+    while table.advance(notes)? {
         table.check_width()?;
         let rows = &table.rows;
+        owner.as_mut().map_or(Ok(()), |owner| owner.check(rows))?;
+        missing = missing.saturating_add(counter.as_mut().map_or(0, |counter| counter.missing_rows(rows)));
         // A row of bare separators is an empty row where times and intervals show the gaps by themselves.
         if rows.filled_len() == 0 && times.is_some() && table.columns.len() > 1 {
             continue;
@@ -91,12 +100,14 @@ pub(super) fn read(
         has_labels |= label.is_some_and(|label| label != Label::Normal);
         labelled += usize::from(label.is_some());
         on_entry(rows)?;
-        entries.push(Entry { time_s, rr_ms, label: label.unwrap_or(Label::Normal) });
+        let missing_above = std::mem::take(&mut missing);
+        entries.push(Entry { time_s, rr_ms, label: label.unwrap_or(Label::Normal), missing_above });
         if entries.len() == UNCOUNTED_ROWS {
             check_line_count(rows.path())?;
         }
     }
     has_labels |= labelled > entries.len() / 2;
+    counter.into_iter().for_each(|counter| counter.warn(notes));
     if zeros > 0 {
         notes.warn(format!("{zeros} intervals are 0 and count as missing"));
     }

@@ -78,6 +78,7 @@ pub(crate) fn read_breaths(
     for (entry, (written_s, onset_s, given_s)) in listing.entries.iter().zip(details) {
         if entry.time_s.is_finite() && breaths.times_s.last() != Some(&entry.time_s) {
             let interval_s = match entry.time_s - previous_s {
+                _ if entry.missing_above > 0 && interval.is_none() => None,
                 _ if interval.is_some() && breaths.len() > 0 => Some(given_s).filter(|&given_s| given_s > 0.0),
                 since_s => {
                     Some((since_s * 1e9).round() / 1e9).filter(|&since_s| since_s <= settings.longest_breath_interval_s)

@@ -8,6 +8,8 @@ mod bids;
 pub(super) mod cells;
 mod clock;
 mod column;
+mod continuity;
+pub(super) mod footer;
 pub(super) mod heading;
 mod labchart;
 mod layout;

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::clock::Clock;
 use super::column::Content;
+use super::continuity::{Counter, Owner};
 use super::heading::{Role, key_of};
 use super::layout::NumberTable;
 use super::plan::Parts;
@@ -38,9 +39,16 @@ pub(crate) fn read_columns(path: &Path, wanted: [&str; 2], notes: &mut Notes) ->
     let mut timed = even_times(&table, path).map(|times| (times, Clock::default()));
     let mut values = [Vec::new(), Vec::new()];
     let mut filled_rows = 0;
-    while table.rows.advance()? {
+    let (mut counter, mut owner) = (Counter::find(&table, &indices).filter(|_| timed.is_none()), Owner::find(&table));
+    while table.advance(notes)? {
         table.check_width()?;
         let rows = &table.rows;
+        owner.as_mut().map_or(Ok(()), |owner| owner.check(rows))?;
+        if let Some(missing @ 1..) = counter.as_mut().map(|counter| counter.missing_rows(rows)) {
+            let len = values[0].len().saturating_add(missing as usize);
+            limits::check_count(path, len, MAX_ROWS, "rows, counting those of the gaps")?;
+            values.iter_mut().for_each(|series| series.resize(len, f64::NAN));
+        }
         if let Some((times, clock)) = &mut timed {
             let time_s = times.read(rows)?;
             if time_s.is_nan() {
@@ -54,6 +62,7 @@ pub(crate) fn read_columns(path: &Path, wanted: [&str; 2], notes: &mut Notes) ->
         filled_rows = if rows.filled_len() > 0 { values[0].len() } else { filled_rows };
         limits::check_count(path, values[0].len(), MAX_ROWS, "rows")?;
     }
+    counter.into_iter().for_each(|counter| counter.warn(notes));
     values.iter_mut().for_each(|series| series.truncate(filled_rows));
     let Some((_, clock)) = timed else {
         table.rows.warn_of_empty_lines(filled_rows as u64, notes);

@@ -57,7 +57,7 @@ fn read_untimed(
     limits::check_rate(&input.path, rate_hz)?;
     // Rows of bare separators are missing samples, but for those at the end.
     let mut bare_rows = 0;
-    while table.rows.advance()? {
+    while table.advance(notes)? {
         if table.rows.filled_len() == 0 {
             bare_rows += 1;
         } else if is_whole_row(table, notes)? {
@@ -90,7 +90,7 @@ fn read_timed(
     let mut times = TimeColumn::new(table, time, scale);
     let mut clock = Clock::default();
     let (mut first_s, mut untimed_rows, mut first_untimed) = (None, 0u64, None);
-    while table.rows.advance()? {
+    while table.advance(notes)? {
         if table.rows.filled_len() == 0 || !is_whole_row(table, notes)? {
             continue;
         }

@@ -138,6 +138,14 @@ impl Lines {
         }
     }
 
+    /// All that follows the current line, once that is at most `most` bytes.
+    pub fn tail(&mut self, most: usize) -> Result<Option<&str>> {
+        while !self.exhausted && self.text.len() - self.next <= most {
+            self.refill()?;
+        }
+        Ok((self.text.len() - self.next <= most).then(|| &self.text[self.next..]))
+    }
+
     /// Uses up the file to count its line ends, stopping at `most`.
     pub fn count_up_to(&mut self, most: usize) -> Result<usize> {
         let mut count = 0;

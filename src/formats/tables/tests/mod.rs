@@ -1,6 +1,7 @@
 //! Whole files, written as users save them and read back. The expected values are those that were written.
 
 mod damage;
+mod edited;
 mod lists;
 mod others;
 mod waveforms;
