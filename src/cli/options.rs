@@ -95,7 +95,7 @@ impl General {
 #[derive(Args)]
 #[command(next_help_heading = "Reading the input")]
 pub(super) struct Reading {
-    /// The ECG channel: its label, or its index from 0
+    /// The ECG channel: its label, or its index from 0. In a list of RR intervals or beat times, the column
     #[arg(long, value_name = "NAME")]
     ecg: Option<String>,
     /// The breathing channel, another file that holds it, or none

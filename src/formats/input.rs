@@ -44,7 +44,7 @@ choices! {
 pub struct Input {
     /// The file. A WFDB record is named by its header, with or without `.hea`.
     pub path: PathBuf,
-    /// The ECG channel: a label, or an index from 0.
+    /// The ECG channel: a label, or an index from 0. In a list of RR intervals or beat times, the column to read.
     pub ecg: Option<String>,
     /// The breathing channel: a label, an index from 0, another file that holds it, or `none` to leave breathing out.
     pub resp: Option<String>,
@@ -72,6 +72,18 @@ impl Input {
     /// The recording at `path`, with everything else left to be found.
     pub fn new(path: impl Into<PathBuf>) -> Self {
         Self { path: path.into(), ..Self::default() }
+    }
+
+    /// Those of the given flags that say where the beats, breaths and states come from.
+    pub(crate) fn choosing_flags(&self) -> impl Iterator<Item = &'static str> {
+        let flags = [
+            ("--ecg", self.ecg.is_some()),
+            ("--beats", self.beats.is_some()),
+            ("--breaths", self.breaths.is_some()),
+            ("--states", self.states.is_some()),
+            ("--edits", self.edits.is_some()),
+        ];
+        flags.into_iter().filter_map(|(flag, is_given)| is_given.then_some(flag))
     }
 
     /// The same options for another file.

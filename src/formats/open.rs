@@ -68,6 +68,8 @@ fn choose(joined: Joined, input: &Input, settings: &MarkSettings, notes: Notes) 
         opened.take_breaths(&located, absent(Half::Breathing), settings)?;
         if absent(Half::Breathing).is_none() {
             opened.choose_breathing(&located, &signals[ecg_side], &signals[breathing_side])?;
+        } else if let Some(name) = &located.breathing_channel {
+            opened.notes.warn(format!("--resp {} is not used, since the signal file is missing", quoted(name)));
         }
     }
     if let Some(path) = &input.states {
@@ -154,6 +156,9 @@ impl Opened {
 
     /// `own` are the signals of the file that should hold the ECG.
     fn choose_ecg(&mut self, own: &[Signal], absent: Option<&Path>) -> Result<()> {
+        if let Some(name) = self.input.ecg.as_ref().filter(|_| absent.is_some()) {
+            self.notes.warn(format!("--ecg {} is not used, since the signal file is missing", quoted(name)));
+        }
         if let Some(record) = absent {
             let (header, name) = (file_name(record), files::stem(record));
             self.ecg_problem = Some(format!(
@@ -163,7 +168,7 @@ impl Opened {
             return Ok(());
         }
         let mut candidates = match &self.input.ecg {
-            // In a batch, --ecg is not meant for the files that are lists of beats.
+            // In a list of beats it has named the column.
             Some(_) if own.is_empty() && self.beats.is_some() => Vec::new(),
             Some(name) => vec![find_signal(&self.recording, name)?],
             None => channels::labelled_ecg(own),

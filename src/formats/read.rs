@@ -73,7 +73,9 @@ pub(super) fn join(input: &Input, settings: &MarkSettings, notes: &mut Notes) ->
 
     if let Some(path) = located.second_path() {
         let kind = (!located.is_reversed()).then_some(TableKind::Waveform);
-        let options = Input { rate_hz: input.rate_hz, unit: input.unit, kind, ..Input::new(path) };
+        // In a second file that is a list of beats, --ecg names the column.
+        let ecg = input.ecg.clone().filter(|_| located.is_reversed());
+        let options = Input { rate_hz: input.rate_hz, unit: input.unit, kind, ecg, ..Input::new(path) };
         match (load(&options, settings, notes), &located.second) {
             (Ok(second), _) => {
                 without_signals.extend(lacks_signal_files(&second).then(|| path.to_owned()));
@@ -118,7 +120,14 @@ fn lacks_signal_files(loaded: &Loaded) -> bool {
 
 fn load(input: &Input, settings: &MarkSettings, notes: &mut Notes) -> Result<Loaded> {
     let path = &input.path;
-    let loaded = match locate::format_of(path)? {
+    let format = locate::format_of(path)?;
+    if !matches!(format, Format::Table | Format::Mat) {
+        tables::say_flags_unused(input, notes);
+    }
+    let loaded = match format {
+        Format::Binary if input.ecg.is_some() && wfdb::annotations::has_end_mark(path) => {
+            return Err(Error::input(path, "an annotation file has no channel for --ecg to name; leave it out"));
+        }
         Format::Table => return Ok(tables::read(input, settings, notes)?.into()),
         Format::Binary => return Ok(marks::read_alone(input, notes)?.into()),
         Format::WfdbHeader => wfdb::read(path, input.rate_hz, notes)?,

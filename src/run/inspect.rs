@@ -134,6 +134,9 @@ pub fn export(input: &Input, signal: &str, settings: &Settings, progress: &Progr
 }
 
 pub(crate) fn signal_to_export(input: &Input, name_or_index: &str, notes: &mut Notes) -> Result<Signal> {
+    for flag in input.choosing_flags() {
+        notes.warn(format!("export writes the signal that --signal names, so {flag} is not used"));
+    }
     let recording = formats::read(input, notes)?;
     let signal = formats::find_signal(&recording, name_or_index)?;
     Ok(signal.cropped(analysed_span(input, recording.duration_s.max(signal.span().end_s))?))

@@ -138,6 +138,11 @@ fn describe_infants(members: &mut [Member], clinical: &Clinical, notes: &mut Not
         }
     }
     for (column, given) in clinical.cells()? {
+        if given != Cell::Empty
+            && members.iter().any(|member| ![&Cell::Empty, &given].contains(&member.columns.get(column)))
+        {
+            notes.warn(format!("the {column} that was given is not used where the sheet has its own"));
+        }
         let from_sheet =
             listed.as_ref().map(|member| member.columns.get(column)).filter(|cell| cell.as_f64().is_some());
         let cell = match from_sheet.filter(|_| given == Cell::Empty) {

@@ -133,6 +133,10 @@ pub fn coupling_of_columns(
     if input.from_s.is_some() || input.to_s.is_some() {
         return Err(Error::Usage("--pair takes whole columns; leave out --from and --to".into()));
     }
+    let others = [input.resp.as_ref().map(|_| "--resp"), input.kind.map(|_| "--kind"), input.unit.map(|_| "--unit")];
+    if let Some(flag) = input.choosing_flags().chain(others.into_iter().flatten()).next() {
+        return Err(Error::Usage(format!("--pair takes its two columns as they are; leave out {flag}")));
+    }
     let (settings, mut notes) = (&settings.analysis, Notes::default());
     let pair = tables::read_columns(&input.path, columns, &mut notes)?;
     let (names, values) = (pair.names.each_ref().map(String::as_str), pair.values.each_ref().map(Vec::as_slice));

@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use super::rates::{Rates, split_scope};
 use super::variables::{Value, Variable};
-use crate::Result;
 use crate::error::AtPath;
+use crate::formats::files::{listed, quoted};
 use crate::formats::limits::{self, MAX_MARKS};
 use crate::formats::samples::{Calibration, Channel, Layout, RawStore};
 use crate::formats::tables::heading::{Heading, Role};
 use crate::formats::{Input, MarkSettings, TableKind, tables};
 use crate::recording::{Notes, Recording, SampleSource};
+use crate::{Error, Result};
 
 struct Vector<'a> {
     name: &'a str,
@@ -53,21 +54,37 @@ pub(super) fn read(
         }
         _ => None,
     };
+    let names = |vectors: &[&Vector]| listed(vectors.iter().map(|vector| quoted(vector.name)), 12);
+    let is_list = list.is_some() || input.kind.is_some_and(|kind| kind != TableKind::Waveform);
+    let list = match input.ecg.as_deref().filter(|_| is_list) {
+        Some(name) => {
+            Some(vectors().find(|vector| vector.name.eq_ignore_ascii_case(name.trim())).ok_or_else(|| {
+                let all = names(&vectors().collect::<Vec<_>>());
+                Error::input(&input.path, format!("--ecg {} names none of the vectors {all}", quoted(name)))
+            })?)
+        }
+        None => list,
+    };
     let Some(list) = list else { return Ok(None) };
     limits::check_count(&input.path, list.len as usize, MAX_MARKS, "beats")?;
-    let alike = vectors().filter(|vector| vector.role == list.role).count();
-    if alike > 1 {
-        notes.warn(format!("{alike} vectors could hold the beats; only {} is read", list.name));
+    let is_beside = |vector: &Vector| vector.len == list.len && split_scope(vector.name).0 == split_scope(list.name).0;
+    let alike: Vec<&Vector> = match input.ecg {
+        Some(_) => vec![list],
+        None => vectors().filter(|vector| vector.role == list.role).collect(),
+    };
+    // Those that can stand side by side are compared as a table's columns are.
+    if !alike.iter().all(|vector| is_beside(vector)) {
+        let problem = format!("the vectors {} could each hold the beats; choose one with --ecg NAME", names(&alike));
+        return Err(Error::input(&input.path, problem));
     }
 
     let is_time_of_list = |vector: &&Vector| {
-        let is_beside = vector.len == list.len && split_scope(vector.name).0 == split_scope(list.name).0;
-        list.role == Role::Interval && matches!(vector.role, Role::Beat | Role::Time) && is_beside
+        list.role == Role::Interval && matches!(vector.role, Role::Beat | Role::Time) && is_beside(vector)
     };
-    let columns: Vec<&Vector> = vectors().find(is_time_of_list).into_iter().chain([list]).collect();
+    let columns: Vec<&Vector> = vectors().find(is_time_of_list).into_iter().chain(alike).collect();
     let rate_hz = rates.for_array(list.name).ok().flatten().or(input.rate_hz);
     rate_hz.map_or(Ok(()), |rate_hz| limits::check_rate(&input.path, rate_hz))?;
-    tables::read_text(as_text(&columns)?, &Input { rate_hz, ..input.clone() }, settings, notes).map(Some)
+    tables::read_text(as_text(&columns)?, &Input { rate_hz, ecg: None, ..input.clone() }, settings, notes).map(Some)
 }
 
 /// A temporary file of tab-separated columns, under their names.

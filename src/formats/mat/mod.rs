@@ -14,7 +14,7 @@ use variables::{Value, Variable};
 
 use super::files::{self, listed, quoted};
 use super::samples::{Calibration, Channel, Layout, Store};
-use super::{Input, MarkSettings, limits};
+use super::{Input, MarkSettings, TableKind, limits, tables};
 use crate::recording::{Notes, Recording, SampleSource, Signal, Stretch};
 use crate::{Error, Result};
 
@@ -49,6 +49,10 @@ pub(super) fn read(input: &Input, settings: &MarkSettings, notes: &mut Notes) ->
             ..list
         });
     }
+    if input.kind.is_some_and(|kind| kind != TableKind::Waveform) && input.beats.is_none() {
+        return Err(Error::input(path, "cannot tell which vector --kind speaks of; name it with --ecg"));
+    }
+    tables::say_flags_unused(input, notes);
     let (mut signals, mut without_rate, mut conflict) = (Vec::new(), Vec::new(), None);
     for Variable { name, value } in &variables {
         let Value::Matrix { rows, columns, store } = value else { continue };

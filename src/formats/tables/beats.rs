@@ -42,6 +42,12 @@ pub(super) fn read(
             return Err(table.error("this looks like a waveform; if it lists beats, pass --kind beats or --kind rr"));
         }
     };
+    let counts_samples = time.iter().chain(&interval).any(|(_, scale)| scale.unit == Unit::Samples);
+    if let Some(rate_hz) = input.rate_hz.filter(|_| !counts_samples && matches!(origin, Origin::Own)) {
+        notes.say(format!(
+            "the rate of {rate_hz} Hz does not apply to the beats; if they count samples, pass --unit samples"
+        ));
+    }
     let Listing { entries, has_labels, clock_start_s } =
         listing::read(&mut table, time, interval, origin, notes, |_| Ok(()))?;
     let mut beats = match (time, interval) {

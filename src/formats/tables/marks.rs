@@ -7,11 +7,14 @@ use super::listing::{self, Origin};
 use super::plan::{Parts, Plan};
 use super::spans::SpanTable;
 use super::units::{self, Series};
-use super::{Unit, beats};
+use super::{Unit, beats, choice};
 use crate::Result;
 use crate::formats::files::stem;
 use crate::formats::{Input, MarkSettings};
 use crate::recording::{Annotations, Beats, Breaths, EventKind, Mark, Notes};
+
+/// `--ecg` speaks of the recording, so it cannot choose in a file of marks.
+const KEEP_ONE: &str = "save the one that you mean in a file of its own";
 
 /// Beat times or RR intervals, with the gaps and labels that the table gives.
 ///
@@ -34,12 +37,13 @@ pub(crate) fn read_beats(
 /// A table of marks is never a waveform, so a rate must not make it look like one.
 fn plan_of_marks(table: &NumberTable, input: &Input) -> Result<Plan> {
     let parts = Parts::of(table)?;
-    match (parts.plan(&Input { rate_hz: None, ..input.clone() }), parts.time) {
+    let plan = match (parts.likeliest(&Input { rate_hz: None, ..input.clone() }), parts.time) {
         (Ok(Plan::Waveform { .. }) | Err(_), Some(column)) if !table.columns[column].counts() => {
-            Ok(Plan::BeatTimes { column })
+            Plan::BeatTimes { column }
         }
-        (plan, _) => plan,
-    }
+        (plan, _) => plan?,
+    };
+    choice::unrivalled(table, plan, KEEP_ONE)
 }
 
 fn time_column(table: &NumberTable) -> Result<usize> {
@@ -116,6 +120,9 @@ pub(crate) fn read_times(input: &Input, clock_start_s: Option<f64>, notes: &mut 
         return Ok(annotations(marks, beats.resolution_ms / 1000.0));
     }
     let column = time_column(&table)?;
+    if table.columns[column].heading.role == Role::Beat {
+        choice::unrivalled(&table, Plan::BeatTimes { column }, KEEP_ONE)?;
+    }
     let scale = units::of_marks(&table, column, Series::AnyTimes, input, notes)?;
     notes.say(format!("read {} as times {}", table.describe(column), scale.describe()));
     let entries = listing::read(&mut table, Some((column, scale)), None, origin, notes, |_| Ok(()))?.entries;

@@ -6,6 +6,7 @@
 mod beats;
 mod bids;
 pub(super) mod cells;
+mod choice;
 mod clock;
 mod column;
 mod continuity;
@@ -43,7 +44,7 @@ use spans::SpanTable;
 pub(crate) use spans::{read_states, state_name};
 
 use super::files::{file_name, stem};
-use super::{Input, MarkSettings, sheet};
+use super::{Input, MarkSettings, TableKind, sheet};
 use crate::recording::{Notes, Recording};
 use crate::{Error, Result};
 
@@ -65,8 +66,10 @@ pub(crate) fn read(input: &Input, settings: &MarkSettings, notes: &mut Notes) ->
     let mut pages = cells::pages(path, u32::MAX, notes)?;
     let sidecars = if bids::has_bids_name(path) { bids::sidecars(path) } else { Vec::new() };
     let mut recording = if !sidecars.is_empty() && !pages.is_empty() {
+        say_flags_unused(input, notes);
         bids::read(pages.swap_remove(0).lines, sidecars, input, notes)?
     } else if is_labchart(&pages)? {
+        say_flags_unused(input, notes);
         labchart::read(pages.swap_remove(0).lines, input, notes)?
     } else {
         read_table(pages, input, settings, notes)?
@@ -78,6 +81,15 @@ pub(crate) fn read(input: &Input, settings: &MarkSettings, notes: &mut Notes) ->
     // A span leaves out its end, and the last beat must lie inside.
     recording.duration_s = signal_ends.chain(last_beat.map(|time_s| time_s.next_up())).fold(0.0, f64::max);
     Ok(recording)
+}
+
+/// For a file whose format settles what `--kind` and `--unit` would. Beside a file of marks they are meant for that.
+pub(super) fn say_flags_unused(input: &Input, notes: &mut Notes) {
+    let kind = input.kind.filter(|&kind| kind != TableKind::Waveform).map(|kind| format!("--kind {kind}"));
+    let flags = kind.into_iter().chain(input.unit.map(|unit| format!("--unit {unit}")));
+    for flag in flags.filter(|_| input.beats.is_none() && input.breaths.is_none()) {
+        notes.say(format!("{flag} does not apply to {}, whose format settles that", file_name(&input.path)));
+    }
 }
 
 /// Reads tab-separated `text` that was made from the numbers in another kind of file.

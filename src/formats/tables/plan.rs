@@ -3,7 +3,7 @@
 use super::column::{Column, Content};
 use super::heading::{Role, Unit};
 use super::layout::NumberTable;
-use super::units;
+use super::{choice, units};
 use crate::formats::{Input, TableKind};
 use crate::{Error, Result};
 
@@ -73,7 +73,19 @@ impl<'a> Parts<'a> {
             .filter(|&time| self.table.columns[time].heading.role == Role::Time || !self.table.columns[time].counts())
     }
 
+    /// The plan for a table that is the recording. In a list, `--ecg` names the column to read.
     pub fn plan(&self, input: &Input) -> Result<Plan> {
+        match (self.likeliest(input), &input.ecg) {
+            (waveform @ Ok(Plan::Waveform { .. }), _) => waveform,
+            (plan, None) => choice::unrivalled(self.table, plan?, "choose one with --ecg NAME"),
+            (Ok(_), Some(name)) => choice::named(self.table, name, self.true_time(), input),
+            (Err(_), Some(name)) if input.kind.is_some() => choice::named(self.table, name, self.true_time(), input),
+            (error, Some(_)) => error,
+        }
+    }
+
+    /// What the headings and values suggest, with the first of several columns that would do.
+    pub fn likeliest(&self, input: &Input) -> Result<Plan> {
         match input.kind {
             Some(TableKind::Waveform) => Ok(Plan::Waveform { time: self.time }),
             Some(TableKind::Intervals) => self.as_intervals(),
@@ -99,7 +111,9 @@ impl<'a> Parts<'a> {
             (Some(column), ..) | (None, &[column], _) => Ok(Plan::Intervals { column, time: self.true_time() }),
             (None, [], Some(column)) if self.values.is_empty() => Ok(Plan::Intervals { column, time: None }),
             _ => Err(self.heart_rate_only().unwrap_or_else(|| {
-                self.table.error("cannot tell which column holds the intervals; name it 'rr_ms' or 'rr_s'")
+                self.table.error(
+                    "cannot tell which column holds the intervals; name it 'rr_ms' or 'rr_s', or pass --ecg NAME",
+                )
             })),
         }
     }

@@ -112,6 +112,9 @@ pub(super) fn of_marks(
         if series == Series::Intervals { "values" } else { "steps" },
         short(usual)
     );
+    if let Some(unit) = input.unit.filter(|_| column.content == Content::Stamps) {
+        notes.say(format!("{name} holds clock times, so --unit {unit} does not apply to it"));
+    }
     let named = if series == Series::Intervals { column.heading.unit } else { stated(column) };
     let Some(unit) = flagged(column, input).or(named) else {
         let unit = guess(usual, column, series, rate_hz(table, input)).ok_or_else(|| {

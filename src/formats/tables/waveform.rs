@@ -35,6 +35,9 @@ pub(super) fn read(
         Channel::new(label, heading.unit_text.clone())
     };
     let mut samples = Samples::new(&input.path, cells.iter().map(channel).collect())?;
+    if let Some(unit) = input.unit.filter(|_| time.is_none_or(|time| table.columns[time].content == Content::Stamps)) {
+        notes.say(format!("the waveform has no column of plain times, so --unit {unit} does not apply to it"));
+    }
     let (timing, clock_start_s) = match time {
         Some(time) => read_timed(&mut table, time, &cells, &mut samples, input, notes)?,
         None => (read_untimed(&mut table, &cells, &mut samples, input, notes)?, None),

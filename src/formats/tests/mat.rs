@@ -97,3 +97,16 @@ fn a_file_of_intervals_or_beat_times_gives_beats() {
     let indices = mat_numbers("r_peak_samples", 1, &[100.0, 300.0, 510.0, 700.0]);
     assert_eq!(intervals_ms(&[indices, scalar("fs", 500.0)], None), expected);
 }
+
+#[test]
+fn of_two_vectors_of_intervals_one_must_be_named() {
+    let folder = Folder::new();
+    for after in [&[430.0, 450.0, 410.0][..], &[430.0, 450.0]] {
+        let variables = [mat_numbers("rr_before", 1, &[400.0, 420.0, 380.0]), mat_numbers("rr_after", 1, after)];
+        let path = folder.write("r.mat", mat_file(&variables, false));
+        assert_says(&refusal(&path), "--ecg NAME");
+        let named = |name: &str| open(&Input { ecg: Some(name.into()), ..Input::new(&path) });
+        assert_eq!(named("rr_after").unwrap().beats.unwrap().rr_ms[1..], *after);
+        assert!(named("rr_later").is_err());
+    }
+}

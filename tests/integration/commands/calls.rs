@@ -19,6 +19,8 @@ fn a_wrong_call_exits_with_2_and_a_failed_input_with_1() {
         ("hrv rr.txt --set window.length=all", 2, "windows.length"),
         ("simulate --hours 0", 2, "duration_s"),
         ("hrv rr.txt --from 1h", 1, "lasts only 2 min"),
+        ("hrv rr.txt --ecg II", 1, "names none of its columns"),
+        ("coupling information rr.txt --pair 0,0 --beats qrs", 2, "leave out --beats"),
         ("hrv absent.edf", 1, "absent.edf"),
         ("breaths rr.txt", 1, "--resp"),
     ] {
@@ -111,5 +113,22 @@ fn reading_and_detection_stop_when_cancelled() {
         bindings::detect_breaths(&wave, 100.0, &[], &cancelled).err(),
     ] {
         assert!(matches!(error, Some(Error::Cancelled)), "{error:?}");
+    }
+}
+
+#[test]
+fn a_flag_that_does_not_apply_is_named() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("rr.csv"), "rr_ms\n400\n410\n405\n").unwrap();
+    fs::write(folder.path().join("x.csv"), "ecg\n1\n2\n1\n").unwrap();
+    fs::write(folder.path().join("r.hea"), "r 1 250 2\nr.dat 16 200 16 0 0 0 0 ECG\n").unwrap();
+    fs::write(folder.path().join("r.dat"), [0, 0, 1, 0]).unwrap();
+    for (call, words) in [
+        ("beats rr.csv --rate 500", "500 Hz does not apply"),
+        ("export x.csv --signal 0 --rate 250 --unit ms", "--unit ms does not apply"),
+        ("export r --signal 0 --kind rr", "--kind rr does not apply"),
+        ("export r --signal 0 --ecg II", "--ecg is not used"),
+    ] {
+        neorhythm(folder.path(), call).ended_with(0, words);
     }
 }

@@ -90,3 +90,45 @@ fn two_infants_in_one_list_are_refused() {
     let text = table("Infant,RR (ms)", &planted(40), |row, ms| format!("{},{ms}", ["A", "B"][row / 20]));
     assert_refused(text, &["line 22", "another infant"]);
 }
+
+#[test]
+fn of_two_series_side_by_side_one_must_be_named() {
+    let before = planted(40);
+    let after: Vec<f64> = before.iter().map(|ms| ms + 30.0).collect();
+    let wide = |header: &str| table(header, &before, |row, ms| format!("{ms},{}", after[row]));
+    let text = wide("RR before (ms),RR after (ms)");
+    assert_refused(&text, &["\"RR before\", \"RR after\"", "--ecg NAME"]);
+    for name in ["RR after", "rr after (ms)", "after", "column 2"] {
+        assert_eq!(intervals(&text, Some(name)).0, after, "{name}");
+    }
+    for name in ["RR", "II", "1", ""] {
+        assert!(read_with(&text, |input| input.ecg = Some(name.into())).0.is_err(), "{name}");
+    }
+    assert_refused(wide("RR,RR"), &["\"column 1\", \"column 2\""]);
+
+    let sum_s = |rr_ms: &[f64], row: usize| rr_ms[..=row].iter().sum::<f64>() / 1000.0;
+    let times = table("R peak A,R peak B", &before, |row, _| format!("{},{}", sum_s(&before, row), sum_s(&after, row)));
+    assert_refused(&times, &["beat times", "--ecg NAME"]);
+    assert_eq!(intervals(&times, Some("R peak B")).0, after[1..]);
+    let both = |row: usize, ms| format!("{},{ms},{},{}", sum_s(&before, row), sum_s(&after, row), after[row]);
+    assert_eq!(
+        intervals(table("time_a,rr_a,time_b,rr_b", &before, both), Some("rr_b")),
+        (after.clone(), String::new())
+    );
+}
+
+#[test]
+fn one_series_in_two_units_needs_no_choice() {
+    let rr = planted(40);
+    for text in [
+        table("rr_ms,rr_s", &rr, |_, ms| format!("{ms},{}", ms / 1000.0)),
+        table("RR,IBI", &rr, |_, ms| format!("{:.2},{ms}", ms / 1000.0)),
+        table("rr_ms,rr_samples", &rr, |_, ms| format!("{ms},{}", ms * 2.0)),
+        table("RR,RR change", &rr, |row, ms| format!("{ms},{}", row % 5)),
+    ] {
+        assert_eq!(intervals(text, None).0, rr);
+    }
+    let sum_ms = |row: usize| rr[..=row].iter().sum::<f64>();
+    let times = table("time_s,time_ms", &rr, |row, _| format!("{},{}", sum_ms(row) / 1000.0, sum_ms(row)));
+    assert_eq!(intervals(times, None).0, rr[1..]);
+}
