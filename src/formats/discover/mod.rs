@@ -32,6 +32,11 @@ pub(crate) fn discover(paths: &[PathBuf], options: &Input, notes: &mut Notes) ->
             search.add_folder(path)?;
         } else if matches!(sniff(path), Sniffed::CohortSheet) {
             search.add_sheet(path)?;
+        } else if paths.len() == 1
+            && matches!(locate::format_of(path), Ok(Format::Table))
+            && let Some(error) = sheet::lacks_recording_column(path)
+        {
+            return Err(error);
         } else {
             search.add_recording(path);
         }

@@ -1,5 +1,6 @@
 //! The cohort sheet: one row a recording.
 
+mod headings;
 #[cfg(test)]
 mod tests;
 mod values;
@@ -8,9 +9,11 @@ use std::collections::HashMap;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
+use headings::known_name;
+pub(super) use headings::{describes_infants, is_header};
+
 use super::tables::cells::{self, DecimalMark, Rows, Stamp, is_missing};
 use super::tables::footer::is_statistic;
-use super::tables::heading::{Heading, Role};
 use super::tables::named::{HeaderPlace, NamedTable};
 use super::tables::state_name;
 use super::{Input, Member, limits};
@@ -26,43 +29,21 @@ const MAX_PROBLEMS: usize = 200;
 pub(super) const NEEDS_RECORDING: &str =
     "a cohort sheet needs a column 'recording', with the path of one recording in each row";
 
-/// Each known column, and other names under which it is recognised.
-const KNOWN: [(&str, &[&str]); 18] = [
-    ("recording", &["recordings", "recording_file", "recording_path"]),
-    ("subject", &["subject_id"]),
-    ("ecg", &[]),
-    ("resp", &[]),
-    ("beats", &[]),
-    ("breaths", &[]),
-    ("states", &[]),
-    ("state", &["sleep_state"]),
-    ("rate_hz", &[]),
-    ("group", &[]),
-    ("pma_weeks", &["pma", "pma_wk", "pma_wks"]),
-    ("ga_weeks", &["ga", "ga_wk", "ga_wks"]),
-    ("weight_g", &["weight_grams"]),
-    ("weight_kg", &[]),
-    ("sex", &[]),
-    ("delivery", &[]),
-    ("hours_of_life", &[]),
-    ("notes", &[]),
-];
-
-/// Whether a row with these keys heads a table of infants, with or without their recordings.
-pub(super) fn describes_infants(keys: &[String]) -> bool {
-    let names = keys.iter().filter_map(|key| known_name(key));
-    names.filter(|name| matches!(*name, "subject" | "group" | "pma_weeks" | "ga_weeks" | "weight_g" | "sex")).count()
-        >= 2
-        && !keys.iter().any(|key| Heading::new(key, "").role != Role::Unknown)
-}
-
-fn known_name(key: &str) -> Option<&'static str> {
-    KNOWN.iter().find(|(name, others)| *name == key || others.contains(&key)).map(|(name, _)| *name)
-}
-
-/// Whether a row with these keys heads a cohort sheet.
-pub(super) fn is_header(keys: &[String]) -> bool {
-    keys.iter().any(|key| known_name(key) == Some("recording"))
+/// The error for a table of infants that would be a cohort sheet if it had a column `recording`.
+pub(super) fn lacks_recording_column(path: &Path) -> Option<Error> {
+    const ROWS: u32 = 500;
+    let pages = cells::pages(path, ROWS, &mut Notes::default()).ok()?;
+    let is_short = pages.len() == 1 && pages[0].lines.head().ok()?.len() < 200;
+    let mut table = HeaderPlace::find(&pages, describes_infants).ok()??.open(pages).ok()?;
+    let Some(column) = table.keys.iter().position(|key| headings::likely_name(key) == Some("recording")) else {
+        return is_short.then(|| Error::input(path, NEEDS_RECORDING));
+    };
+    let mut next_cell = || table.advance().ok()?.then(|| table.rows.text(column));
+    // A recording may repeat its file's name in every row, or have it in a title.
+    let cells = [next_cell(), next_cell()].map(|cell| cell.filter(|cell| cell.contains(char::is_alphabetic)));
+    let is_path = cells.iter().all(Option::is_some) && cells[0] != cells[1];
+    let advice = format!("if {} holds them, rename it", quoted(&table.names[column]));
+    (is_path || is_short).then(|| Error::input(path, format!("{NEEDS_RECORDING}; {advice}")))
 }
 
 /// Whether the rows name recordings. Under a title such as `Recording,night 2` they hold samples.
@@ -141,14 +122,7 @@ impl Sheet {
                 problems.push((table.rows.lines.number(), problem));
             }
         }
-        for key in table.keys.iter().filter(|key| known_name(key).is_none() && key.len() < 30) {
-            let is_near = |known: &&str| known.len() >= 5 && strsim::damerau_levenshtein(known, key) == 1;
-            if let Some(known) =
-                KNOWN.iter().map(|it| it.0).filter(|known| !names.iter().any(|it| it == known)).find(is_near)
-            {
-                notes.say(format!("the sheet's column {} only passes through; did you mean '{known}'?", quoted(key)));
-            }
-        }
+        headings::warn_of_near_misses(&names, notes);
         let folder = table.rows.path().parent().unwrap_or(Path::new("")).to_owned();
         Self { names, folder, problems, decimal_ages: (0, 0) }
     }

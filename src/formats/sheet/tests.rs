@@ -90,3 +90,27 @@ fn a_row_of_means_is_no_recording() {
     let (members, notes, _) = read_sheet("recording,weight_g\nnight/a.edf,1200\n\nMean,1200\nSD,0\n");
     assert_eq!((members.unwrap().len(), notes.warnings().count()), (1, 2));
 }
+
+#[test]
+fn a_heading_that_nearly_names_a_known_column_earns_a_warning() {
+    let warnings = |header: &str| {
+        let (_, notes, _) = read_sheet(format!("recording,{header}\nnight/a.edf\n"));
+        notes.warnings().collect::<Vec<_>>().join("; ")
+    };
+    for (typed, known) in [("Weight", "weight_g"), ("Patient ID", "subject"), ("Gender", "sex"), ("gruop", "group")] {
+        assert!(warnings(typed).contains(&format!("'{typed}' is not taken as '{known}'")), "{typed}");
+    }
+    assert_eq!(warnings("Weight,weight_kg,File,Note,age_days,caffeine"), "");
+}
+
+#[test]
+fn a_sheet_without_its_recording_column_is_told_so_first() {
+    let folder = Folder::new();
+    for count in [3, 300] {
+        let rows: String = (0..count).map(|row| format!("a{row}.edf,{row},sepsis\n")).collect();
+        let path = folder.save("s.csv", format!("File,Patient ID,Group\n{rows}"));
+        let error =
+            crate::formats::discover(&[path], &Input::default(), &mut Notes::default()).unwrap_err().to_string();
+        assert!(error.contains("needs a column 'recording'") && error.contains("'File'"), "{error}");
+    }
+}
