@@ -102,11 +102,16 @@ def predict(
     path: PathLike,
     out: PathLike = "neorhythm-prediction",
     *,
-    weight_g: float | None = None,
-    pma_weeks: float | None = None,
+    weight_g: float | str | None = None,
+    pma_weeks: float | str | None = None,
     **options: Unpack[Options],
 ) -> Findings:
-    """Applies a study's ``model.json`` to a recording, folder or cohort sheet. The result has ``predictions``."""
+    """Applies a study's ``model.json`` to a recording, folder or cohort sheet. The result has ``predictions``.
+
+    Text is read as in a cohort sheet. Write ``pma_weeks="30+5"`` with its quotes: without them Python makes it 35.
+    """
+    weight_g = _native.parse_grams(weight_g) if isinstance(weight_g, str) else weight_g
+    pma_weeks = _native.parse_weeks(pma_weeks) if isinstance(pma_weeks, str) else pma_weeks
     asked = request(options)
     if asked.changes or asked.settings_file:
         announce([(True, "a model carries its own settings, so those given here are not used")])

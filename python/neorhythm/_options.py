@@ -34,7 +34,7 @@ class Options(TypedDict, total=False):
     unit: str | None
     start: float | str | None
     end: float | str | None
-    window: float | str | None
+    window: str | None
     overlap: float | None
     by_state: bool | None
     clean: str | None

@@ -16,6 +16,16 @@ pub fn parse_duration(text: &str) -> PyResult<f64> {
 }
 
 #[pyfunction]
+pub fn parse_weeks(text: &str) -> PyResult<f64> {
+    bindings::parse_weeks(text).map_err(exception)
+}
+
+#[pyfunction]
+pub fn parse_grams(text: &str) -> PyResult<f64> {
+    bindings::parse_grams(text).map_err(exception)
+}
+
+#[pyfunction]
 pub fn settings_toml(request: Request) -> PyResult<String> {
     Ok(request.settings().map_err(exception)?.to_toml())
 }

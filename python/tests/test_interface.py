@@ -57,6 +57,8 @@ def test_a_contiguous_array_is_not_copied():
         (lambda: nr.transfer_entropy(NOISE[0], NOISE[1, 1:]), ValueError, "one length"),
         (lambda: nr.analyze("no-such-recording"), FileNotFoundError, "no-such-recording"),
         (lambda: nr.coupling("hrv", "any.csv"), ValueError, "not one of: information"),
+        (lambda: nr.hrv([400] * 9, window=5), nr.NeorhythmError, "unit"),
+        (lambda: nr.predict("model.json", "any.csv", pma_weeks="30+9"), ValueError, "more than 6 days"),
         (lambda: nr.hrv([400] * 9, windwo="all"), TypeError, "window"),
         (lambda: nr.hrv([400] * 9, settings={"windows": {"overlab": 0.5}}), nr.NeorhythmError, "windows.overlap"),
     ],

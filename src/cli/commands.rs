@@ -1,5 +1,8 @@
 //! The list of commands.
 
+use std::ffi::OsString;
+
+use clap::error::{ContextKind, ErrorKind};
 use clap::{CommandFactory, Parser, Subcommand};
 
 use super::options::General;
@@ -117,6 +120,24 @@ impl Arguments {
             }
         }
     }
+}
+
+/// What to say to `--out` on a command that prints its result, where the parser would suggest a flag that looks alike.
+pub(super) fn advice_on_saving(problem: &clap::Error, words: &[OsString]) -> Option<String> {
+    let flag =
+        problem.get(ContextKind::InvalidArg).filter(|_| problem.kind() == ErrorKind::UnknownArgument)?.to_string();
+    let all = Arguments::command();
+    let command = words.iter().skip(1).find_map(|word| all.find_subcommand(word))?;
+    let prints = command.get_name() != "review" && command.get_arguments().all(|argument| argument.get_id() != "out");
+    let file =
+        words.iter().skip_while(|word| **word != *flag).nth(1).map_or("FILE".into(), |file| file.to_string_lossy());
+    let file = if file.contains(' ') { format!("\"{file}\"") } else { file.into_owned() };
+    (prints && matches!(flag.as_str(), "--out" | "--output" | "-o")).then(|| {
+        format!(
+            "`{}` has no {flag}: it prints its result. To save that, end the command with > {file}",
+            command.get_name()
+        )
+    })
 }
 
 #[cfg(test)]

@@ -7,6 +7,7 @@ use clap::Args;
 use super::analyze::run_batch;
 use super::options::{General, one_of, shortcut};
 use super::terminal::{Terminal, print};
+use crate::formats::sheet::parse_weeks;
 use crate::simulate::cohort::{CohortOptions, SHEET};
 use crate::simulate::{Episodes, Infant};
 use crate::{Batch, Input, Result, Study, run};
@@ -17,7 +18,7 @@ pub(super) struct Simulate {
     #[arg(long, value_name = "H")]
     hours: Option<f64>,
     /// The infant's postmenstrual age [default: 32]
-    #[arg(long, value_name = "WEEKS", conflicts_with = "cohort")]
+    #[arg(long, value_name = "WEEKS", value_parser = parse_weeks, conflicts_with = "cohort")]
     pma_weeks: Option<f64>,
     /// Simulate a cohort for this study, with its sheet cohort.csv
     #[arg(long, value_name = "STUDY", value_parser = one_of::<Study>())]

@@ -7,6 +7,7 @@ use clap::Args;
 use super::digest::Digest;
 use super::options::{General, Reading, one_of, shortcut};
 use super::terminal::{Terminal, print, print_table};
+use crate::formats::sheet::{parse_grams, parse_weeks};
 use crate::{Clinical, Findings, Outcome, Result, Settings, StudyRun};
 
 #[derive(Args)]
@@ -87,10 +88,10 @@ pub(super) struct Predict {
     #[arg(long, short, value_name = "DIR", default_value = "neorhythm-prediction")]
     out: PathBuf,
     /// The infant's weight, if the model uses it
-    #[arg(long, value_name = "GRAMS")]
+    #[arg(long, value_name = "GRAMS", value_parser = parse_grams)]
     weight_g: Option<f64>,
-    /// The infant's true postmenstrual age, to compare the estimate with
-    #[arg(long, value_name = "WEEKS")]
+    /// The infant's true postmenstrual age, such as 30+5 or 30.71, to compare the estimate with
+    #[arg(long, value_name = "WEEKS", value_parser = parse_weeks)]
     pma_weeks: Option<f64>,
     /// Write JSON in place of CSV
     #[arg(long)]

@@ -63,10 +63,12 @@ impl FromStr for WindowLength {
         let length = match word.strip_suffix("beats") {
             _ if word == "all" => Some(Self::All),
             Some(count) => count.trim().parse().ok().filter(|&count| count >= 2).map(Self::Beats),
+            // A bare number could be seconds, minutes or beats.
+            None if word.parse::<f64>().is_ok() => None,
             None => parse_duration(&word).ok().filter(|&seconds| seconds >= 1.0).map(Self::Seconds),
         };
         length.ok_or_else(|| {
-            let forms = "a time of at least 1 s (300s, 10m), at least 2 beats (1024beats), or all";
+            let forms = "a time of at least 1 s with its unit (300s, 10m), at least 2 beats (1024beats), or all";
             Error::Usage(format!("'{text}' is not a window length; give {forms}"))
         })
     }

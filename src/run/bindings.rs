@@ -26,6 +26,16 @@ pub fn parse_duration(text: &str) -> Result<f64> {
     crate::recording::parse_duration(text)
 }
 
+/// Weeks from text such as `30+5`.
+pub fn parse_weeks(text: &str) -> Result<f64> {
+    crate::formats::sheet::parse_weeks(text)
+}
+
+/// Grams from text such as `1.25 kg`.
+pub fn parse_grams(text: &str) -> Result<f64> {
+    crate::formats::sheet::parse_grams(text)
+}
+
 /// [`detect_beats`](crate::detect_beats), which Ctrl-C can stop.
 pub fn detect_beats(ecg: &[f64], rate_hz: f64, progress: &Progress) -> Result<Vec<f64>> {
     ecg::api::beat_times_s(ecg, rate_hz, progress)

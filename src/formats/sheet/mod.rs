@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use headings::known_name;
 pub(super) use headings::{describes_infants, is_header};
 
-use super::tables::cells::{self, DecimalMark, Rows, Stamp, is_missing};
+use super::tables::cells::{self, DecimalMark, Page, Rows, Stamp, is_missing};
 use super::tables::footer::is_statistic;
 use super::tables::named::{HeaderPlace, NamedTable};
 use super::tables::state_name;
@@ -46,6 +46,16 @@ pub(super) fn lacks_recording_column(path: &Path) -> Option<Error> {
     (is_path || is_short).then(|| Error::input(path, format!("{NEEDS_RECORDING}; {advice}")))
 }
 
+/// Weeks from an age in any form that a sheet takes, such as `30+5`.
+pub(crate) fn parse_weeks(text: &str) -> Result<f64> {
+    values::weeks(text).map_err(|problem| Error::Usage(format!("{} {problem}", quoted(text))))
+}
+
+/// Grams from a weight in any form that a sheet takes, such as `1.25 kg`.
+pub(crate) fn parse_grams(text: &str) -> Result<f64> {
+    values::grams(text, false).map_err(|problem| Error::Usage(format!("{} {problem}", quoted(text))))
+}
+
 /// Whether the rows name recordings. Under a title such as `Recording,night 2` they hold samples.
 pub(super) fn lists_paths(mut table: NamedTable) -> bool {
     let sheet = Sheet::new(&table, &mut Notes::default());
@@ -74,6 +84,8 @@ pub(super) fn is_summary(keys: &[String]) -> bool {
 pub(crate) fn read(path: &Path, options: &Input, notes: &mut Notes) -> Result<Vec<Member>> {
     let pages = cells::pages(path, u32::MAX, notes)?;
     let place = HeaderPlace::find(&pages, is_header)?.ok_or_else(|| Error::input(path, NEEDS_RECORDING))?;
+    let is_sheet = |page: &&Page| matches!(HeaderPlace::find(std::slice::from_ref(*page), is_header), Ok(Some(_)));
+    cells::warn_of_unread(pages.iter().filter(is_sheet).filter_map(|page| page.worksheet.as_ref()), notes);
     let mut table = place.open(pages)?;
     let mut sheet = Sheet::new(&table, notes);
     let (mut members, mut lines, mut bytes) = (Vec::new(), Vec::new(), 0);

@@ -19,6 +19,8 @@ pub(super) struct Column {
     pub content: Content,
     /// The values of the first few thousand rows, with NaN where there is none. Stamps are in seconds.
     pub sample: Vec<f64>,
+    /// In a column of text, its first cell and the number of that line.
+    pub first_text: Option<(u64, String)>,
 }
 
 impl Column {

@@ -42,14 +42,13 @@ impl NumberTable {
         }
         let promise = |table: &Self| (table.columns[0].sample.len() >= 20, table.has_known_heading());
         tables.sort_by_key(|(table, ..)| std::cmp::Reverse(promise(table)));
-        let mut tables = tables.into_iter();
-        let (table, worksheet, own_notes) = tables.next().ok_or_else(|| problem.unwrap_or_else(|| no_numbers(path)))?;
-        match worksheet {
-            Some(place) if tables.next().is_some_and(|(other, ..)| promise(&other) == promise(&table)) => {
-                notes.warn(format!("several worksheets hold a table; only worksheet {place} was read"));
-            }
-            Some(place) => notes.say(format!("read worksheet {place}")),
-            None => {}
+        let best = tables.first().map(|(table, ..)| promise(table));
+        let equals = tables.iter().filter(|(table, ..)| Some(promise(table)) == best);
+        cells::warn_of_unread(equals.filter_map(|(_, worksheet, _)| worksheet.as_ref()), notes);
+        let first = tables.into_iter().next();
+        let (table, worksheet, own_notes) = first.ok_or_else(|| problem.unwrap_or_else(|| no_numbers(path)))?;
+        if let Some(worksheet) = worksheet {
+            notes.say(format!("read worksheet {}", worksheet.place));
         }
         own_notes.0.into_iter().for_each(|note| notes.add(note));
         Ok(table)
@@ -106,7 +105,12 @@ impl NumberTable {
             let cell = |row: Option<&Vec<String>>| row.and_then(|row| row.get(index)).cloned().unwrap_or_default();
             let content = contents.get(index).copied().unwrap_or(Content::Empty);
             let heading = Heading::new(&cell(Some(&names)), &cell(units.as_ref()));
-            Column { heading, content, sample: sample_of(data, index, content, dialect) }
+            let text = |(line, cells): &HeadRow| {
+                let cell = cells.get(index).filter(|cell| content_of(cell, dialect) == Content::Text)?;
+                Some((*line as u64 + 1, cell.to_string()))
+            };
+            let first_text = (content == Content::Text).then(|| data.iter().find_map(text)).flatten();
+            Column { heading, content, sample: sample_of(data, index, content, dialect), first_text }
         };
         let mut columns: Vec<Column> = (0..width.max(contents.len())).map(column).collect();
         if let Some(footer) = Footer::find(&head[first_line..], &columns, dialect) {

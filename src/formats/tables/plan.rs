@@ -1,9 +1,11 @@
 //! Whether a table holds waveforms, intervals or beat times, and in which columns.
 
+use super::cells::Stamp;
 use super::column::{Column, Content};
 use super::heading::{Role, Unit};
 use super::layout::NumberTable;
 use super::{choice, units};
+use crate::formats::files::quoted;
 use crate::formats::{Input, TableKind};
 use crate::{Error, Result};
 
@@ -54,10 +56,7 @@ impl<'a> Parts<'a> {
         if time.is_none_or(|time| ranks[time] < Some(2))
             && let Some(unread) = columns.iter().position(|it| is_named_time(it) && it.content == Content::Text)
         {
-            return Err(table.error(format!(
-                "{} does not hold times that can be read; write seconds, 13:05:02.250 or 2024-03-31T13:05:02.250",
-                table.describe(unread)
-            )));
+            return Err(unreadable_times(table, unread));
         }
         let is_value = |&index: &usize| ranks[index].is_none() && columns[index].content == Content::Numbers;
         Ok(Self { table, time, values: (0..columns.len()).filter(is_value).collect() })
@@ -215,6 +214,18 @@ impl<'a> Parts<'a> {
             ))
         })
     }
+}
+
+fn unreadable_times(table: &NumberTable, index: usize) -> Error {
+    let (line, cell) = table.columns[index].first_text.clone().unwrap_or_default();
+    let problem = match Stamp::is_stamp(&format!("{cell}:00")) {
+        true => "could be hours and minutes or minutes and seconds",
+        false => "is not a time that can be read",
+    };
+    let has_intervals = table.columns.iter().any(|column| column.heading.role == Role::Interval);
+    let otherwise = if has_intervals { ", or delete this column, since intervals need no times" } else { "" };
+    let advice = format!("write seconds, 13:05:02.250 or 2024-03-31T13:05:02.250{otherwise}");
+    table.rows.error_at(line, format!("{} in {} {problem}; {advice}", quoted(&cell), table.describe(index)))
 }
 
 fn could_be_intervals(column: &Column) -> bool {

@@ -120,6 +120,8 @@ pub(crate) fn read_states(path: &Path, notes: &mut Notes) -> Result<Vec<StateSpa
     let pages = cells::pages(path, u32::MAX, notes)?;
     let place = SpanTable::find(&pages, &STATES, true)?
         .ok_or_else(|| Error::input(path, "a table of sleep states needs the header start_s,end_s,state"))?;
+    let has_states = |page: &&Page| matches!(SpanTable::find(std::slice::from_ref(*page), &STATES, true), Ok(Some(_)));
+    cells::warn_of_unread(pages.iter().filter(has_states).filter_map(|page| page.worksheet.as_ref()), notes);
     let mut table = SpanTable::open(place, pages)?;
     if table.start.1.is_none() {
         notes.say("the sleep states' times name no unit; they are read as seconds, or h:mm:ss, from the start");

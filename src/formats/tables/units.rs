@@ -115,6 +115,12 @@ pub(super) fn of_marks(
     if let Some(unit) = input.unit.filter(|_| column.content == Content::Stamps) {
         notes.say(format!("{name} holds clock times, so --unit {unit} does not apply to it"));
     }
+    if series == Series::Intervals && is_breathing_rate(table, column, input) {
+        return Err(table.error(format!(
+            "{found}: this is a monitor's respiratory rate, not RR intervals. Trends of heart and breathing rate cannot \
+             be analysed; export the ECG waveform or the beat-to-beat intervals"
+        )));
+    }
     let named = if series == Series::Intervals { column.heading.unit } else { stated(column) };
     let Some(unit) = flagged(column, input).or(named) else {
         let unit = guess(usual, column, series, rate_hz(table, input)).ok_or_else(|| {
@@ -134,6 +140,18 @@ pub(super) fn of_marks(
         notes.warn(problem);
     }
     Ok(scale)
+}
+
+/// Monitors call the respiratory rate RR too.
+fn is_breathing_rate(table: &NumberTable, column: &Column, input: &Input) -> bool {
+    let is_per_minute = column.heading.key.split('_').any(|word| matches!(word, "min" | "rpm" | "brpm" | "breaths"));
+    let is_trend = |other: &Column| {
+        other.heading.role == Role::HeartRate || other.heading.key.replace('_', "").starts_with("spo2")
+    };
+    // Intervals in samples may be as small, but come with a rate.
+    let may_count_samples = column.heading.unit.is_some() || rate_hz(table, input).is_some();
+    (5.0..150.0).contains(&column.median())
+        && (is_per_minute || (!may_count_samples && table.columns.iter().any(is_trend)))
 }
 
 fn guess(usual: f64, column: &Column, series: Series, rate_hz: Option<f64>) -> Option<Unit> {

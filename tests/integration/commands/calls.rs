@@ -14,6 +14,10 @@ fn a_wrong_call_exits_with_2_and_a_failed_input_with_1() {
     for (call, code, words) in [
         ("hrv", 2, "<INPUT>"),
         ("hrv rr.txt --window 0beats", 2, "1024beats"),
+        ("hrv rr.txt --window 5", 2, "with its unit"),
+        ("hrv rr.txt --out x.csv", 2, "> x.csv"),
+        ("coupling information rr.txt -o x.csv", 2, "> x.csv"),
+        ("analyze rr.txt --output x", 2, "'--out'"),
         ("hrv rr.txt --from 2m --to 1m", 2, "--from"),
         ("hrv rr.txt --set windows.overlap=2", 2, "from 0.0 to 0.99"),
         ("hrv rr.txt --set window.length=all", 2, "windows.length"),

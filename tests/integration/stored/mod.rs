@@ -95,3 +95,10 @@ fn a_newer_format_is_refused_as_such() {
         neorhythm(folder.path(), call).ended_with(code, "its format_version is 1000");
     }
 }
+
+#[test]
+fn predict_takes_an_age_in_weeks_and_days() {
+    let folder = folder();
+    let predicted = neorhythm(folder.path(), "predict maturation.model.json rr.csv --pma-weeks 30+1").rows();
+    assert_close(number(&predicted[0], "pma_weeks"), 30.0 + 1.0 / 7.0, 1e-9);
+}

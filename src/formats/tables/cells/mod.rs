@@ -15,15 +15,35 @@ pub(crate) use stamp::{Calendar, Stamp};
 
 use std::path::Path;
 
-use crate::formats::files::read_start;
+use crate::formats::files::{listed, quoted, read_start};
 use crate::recording::Notes;
 use crate::{Error, Result};
 
 /// A text file, or one worksheet of a workbook as tab-separated text with a line for each of its rows.
 pub(crate) struct Page {
     pub lines: Lines,
-    /// The worksheet's place among several, from 1.
-    pub worksheet: Option<usize>,
+    /// Which worksheet it is, where there are several.
+    pub worksheet: Option<Worksheet>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Worksheet {
+    /// From 1.
+    pub place: usize,
+    pub name: String,
+}
+
+/// Warns if there are several `candidates`, of which the first is read.
+pub(crate) fn warn_of_unread<'a>(candidates: impl IntoIterator<Item = &'a Worksheet>, notes: &mut Notes) {
+    let mut names = candidates.into_iter().map(|worksheet| quoted(&worksheet.name));
+    if let (Some(read), others) = (names.next(), listed(names, 8))
+        && !others.is_empty()
+    {
+        notes.warn(format!(
+            "only the worksheet {read} was read, and not {others}; to read another, drag its tab to the front or save \
+             it as a file of its own"
+        ));
+    }
 }
 
 /// The pages of a file. Worksheets are cut off after `max_rows`.

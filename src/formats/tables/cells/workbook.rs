@@ -9,7 +9,7 @@ use std::path::Path;
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
 use super::lines::{FREE_UNPACKED_BYTES, MAX_PACKING_RATIO};
-use super::{Lines, Page};
+use super::{Lines, Page, Worksheet};
 use crate::error::AtPath;
 use crate::formats::files::quoted;
 use crate::formats::limits::{self, MAX_LINE_BYTES};
@@ -40,7 +40,8 @@ pub(super) fn pages(path: &Path, max_rows: u32) -> Result<Vec<Page>> {
     for (index, name) in names.iter().enumerate() {
         let sums = if unpacked <= TYPED_BYTES { typed_sums(&mut workbook, name) } else { HashMap::new() };
         let text = write_text(path, &mut workbook, name, &sums, max_rows, &mut room)?;
-        pages.push(Page { lines: Lines::of_worksheet(path, text)?, worksheet: (names.len() > 1).then_some(index + 1) });
+        let worksheet = (names.len() > 1).then(|| Worksheet { place: index + 1, name: name.clone() });
+        pages.push(Page { lines: Lines::of_worksheet(path, text)?, worksheet });
     }
     Ok(pages)
 }

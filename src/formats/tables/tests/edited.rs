@@ -132,3 +132,19 @@ fn one_series_in_two_units_needs_no_choice() {
     let times = table("time_s,time_ms", &rr, |row, _| format!("{},{}", sum_ms(row) / 1000.0, sum_ms(row)));
     assert_eq!(intervals(times, None).0, rr[1..]);
 }
+
+#[test]
+fn a_refusal_says_what_was_found() {
+    let rr = planted(40);
+    let monitor = table("Time,HR,RR,SpO2", &rr, |row, _| format!("{row},{},{},95", 145 + row % 3, 55 + row % 4));
+    assert_refused(monitor, &["respiratory rate", "ECG"]);
+    assert_refused(table("RR (/min)", &rr, |row, _| (55 + row % 4).to_string()), &["respiratory rate"]);
+    let minutes = table("Time,RR (ms)", &rr, |row, ms| format!("23:{},{ms}", 50 + row / 20));
+    assert_refused(minutes, &["line 2: '23:50'", "hours and minutes", "delete this column"]);
+}
+
+#[test]
+fn the_worksheets_that_are_not_read_are_named() {
+    let (found, warnings) = intervals(xlsx(&[&numbered(&planted(30)), &numbered(&planted(40))]), None);
+    assert!(found == planted(30) && warnings.contains("'s0' was read, and not 's1'; to read another"), "{warnings}");
+}
