@@ -42,8 +42,7 @@ impl GroupSettings {
     /// Refuses a sheet without two sound groups, and gives the recordings that have no label.
     pub(super) fn admit(&self, members: &[Member], notes: &mut Notes) -> Result<Vec<Exclusion>> {
         sheet::require_column(members, &self.column, "the label of each recording's group")?;
-        let labels: BTreeSet<String> = members.iter().filter_map(|member| sheet::label(member, &self.column)).collect();
-        self.check_labels(&labels)?;
+        self.check_labels(&sheet::levels(members, &self.column))?;
         let groups = self.of(members)?;
         for group in groups.all().filter(|group| matches!(group, Group::Further(_))) {
             let name = groups.name(group);
@@ -65,8 +64,8 @@ impl GroupSettings {
             if !labels.iter().any(|label| lists(wanted, label)) {
                 return refuse(format!("no label marks a {flag} ({}); name yours with --{flag}", wanted.join(", ")));
             }
-            if let Some(absent) = wanted.iter().find(|label| !labels.contains(&plain(label)) && !usual.contains(label))
-            {
+            let is_found = |listed: &str| labels.iter().any(|label| names(listed, label));
+            if let Some(absent) = wanted.iter().find(|listed| !is_found(listed) && !usual.contains(listed)) {
                 return refuse(format!("the {flag} label '{absent}' is not among them"));
             }
         }
@@ -121,7 +120,13 @@ impl GroupSettings {
 }
 
 fn lists(labels: &[String], label: &str) -> bool {
-    labels.iter().any(|listed| plain(listed) == label)
+    labels.iter().any(|listed| names(listed, label))
+}
+
+/// `--case y` still names its rows after [`sheet::harmonise`] has spelt them `yes`.
+fn names(listed: &str, label: &str) -> bool {
+    let listed = plain(listed);
+    listed == label || sheet::answer(&listed) == Some(label)
 }
 
 impl Groups<'_> {

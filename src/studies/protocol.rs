@@ -4,7 +4,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::{Cohort, Exclusion, Included, Study, StudyResult, StudySettings};
+use super::{Cohort, Exclusion, Included, Study, StudyResult, StudySettings, sheet};
 use crate::analysis::{AnalysisSettings, Prepared, Wanted};
 use crate::formats::Member;
 use crate::recording::Notes;
@@ -106,6 +106,7 @@ impl<P: Protocol> AnyProtocol for P {
     }
 
     fn admit(&self, members: &mut [Member], context: &Context, notes: &mut Notes) -> Result<Vec<Exclusion>> {
+        sheet::harmonise(members, notes);
         Protocol::admit(self, members, context, notes)
     }
 

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::Exclusion;
+use super::{Exclusion, words};
 use crate::formats::{Member, tables};
-use crate::recording::Cell;
+use crate::recording::{Cell, Notes};
 use crate::{Error, Result};
 
 /// These say how a recording is read, not what the infant is like.
@@ -14,7 +14,48 @@ const TECHNICAL: [&str; 9] = ["recording", "subject", "ecg", "resp", "beats", "b
 pub(super) fn plain(text: &str) -> String {
     let text = text.trim();
     let decimal = text.parse::<f64>().ok().filter(|_| text.contains('.'));
-    decimal.map_or_else(|| text.to_lowercase().replace([' ', '_'], "-"), |number| number.to_string())
+    let spelt = || text.to_lowercase().replace('_', " ").split_whitespace().collect::<Vec<_>>().join("-");
+    decimal.map_or_else(spelt, |number| number.to_string())
+}
+
+/// `yes` or `no`, if a [`plain`] label is one of the ways to write them.
+pub(super) fn answer(label: &str) -> Option<&'static str> {
+    match label {
+        "yes" | "y" | "true" | "1" => Some("yes"),
+        "no" | "n" | "false" | "0" => Some("no"),
+        _ => None,
+    }
+}
+
+/// Spells each column of yes and no in one way, and warns of numbers that may be misread.
+///
+/// It takes a whole column to tell: beside other labels, `n` or `1` may mean anything.
+pub(super) fn harmonise(members: &mut [Member], notes: &mut Notes) {
+    let columns: Vec<String> = clinical_columns(members.iter()).into_iter().map(str::to_owned).collect();
+    for column in columns {
+        let found = levels(members.iter(), &column);
+        let is_spelt = |pair: [&str; 2]| found.iter().all(|label| pair.contains(&label.as_str()));
+        if found.iter().all(|label| answer(label).is_some()) && !is_spelt(["yes", "no"]) && !is_spelt(["1", "0"]) {
+            for member in members.iter_mut() {
+                if let Some(word) = label(member, &column).and_then(|label| answer(&label)) {
+                    member.columns.set(column.clone(), word);
+                }
+            }
+            notes.say(format!("in column '{column}', {} are read as yes or no", words::list(&found)));
+        }
+        let with_comma: Vec<&String> = found.iter().filter(|label| label.contains(',')).collect();
+        if let Some(first) = with_comma.first().filter(|_| with_comma.iter().all(|label| looks_like_thousands(label))) {
+            let read = first.replace(',', ".");
+            notes.warn(format!("in column '{column}', {first} is read as {read}; write thousands without a comma"));
+        }
+    }
+}
+
+fn looks_like_thousands(label: &str) -> bool {
+    let is_whole = |digits: &str| digits.bytes().all(|byte| byte.is_ascii_digit());
+    label.split_once(',').is_some_and(|(head, tail)| {
+        (1..=3).contains(&head.len()) && !head.starts_with('0') && tail.len() == 3 && is_whole(head) && is_whole(tail)
+    })
 }
 
 fn cell<'a>(member: &'a Member, column: &str) -> Option<&'a Cell> {
@@ -28,14 +69,20 @@ pub(super) fn label(member: &Member, column: &str) -> Option<String> {
     let Some(text) = cell.as_str() else { return cell.as_f64().map(|number| number.to_string()) };
     let label = plain(text);
     let word = match (plain(column).as_str(), label.as_str()) {
-        ("sex", "m" | "boy") => "male",
-        ("sex", "f" | "girl") => "female",
+        ("sex" | "gender", "m" | "boy") => "male",
+        ("sex" | "gender", "f" | "girl") => "female",
+        ("delivery", "cesarean" | "caesarean-section" | "cesarean-section" | "c-section" | "cs") => "caesarean",
         // A category of its own, as under ventilation.
         (_, "none") => "none",
         (_, word) if word == "unknown" || tables::is_missing(text.trim()) => return None,
         (_, word) => word,
     };
     Some(word.to_owned())
+}
+
+/// The distinct labels in a column.
+pub(super) fn levels<'a>(members: impl IntoIterator<Item = &'a Member>, column: &str) -> BTreeSet<String> {
+    members.into_iter().filter_map(|member| label(member, column)).collect()
 }
 
 /// NaN unless the cell is a number, with a decimal point or comma.
@@ -115,6 +162,8 @@ mod tests {
             ("sex", "M", Some("male")),
             ("sex", "Male ", Some("male")),
             ("group", "1.0", Some("1")),
+            ("group", "No  Sepsis", Some("no-sepsis")),
+            ("delivery", "C-section", Some("caesarean")),
             ("caffeine", "-", None),
             ("caffeine", "#VALUE!", None),
             ("ventilation", "None", Some("none")),
@@ -128,5 +177,28 @@ mod tests {
         let members = [member("subject", "007"), member("infant", "007")];
         assert_eq!(unnamed_subjects_warning(&members[..1]), None);
         assert!(unnamed_subjects_warning(&members).unwrap().starts_with("1 of 2 recordings name no subject"));
+    }
+
+    fn harmonised(cells: &[&'static str]) -> (Vec<String>, Notes) {
+        let mut members: Vec<Member> = cells.iter().map(|cell| member("x", cell)).collect();
+        let mut notes = Notes::default();
+        harmonise(&mut members, &mut notes);
+        (members.iter().filter_map(|member| label(member, "x")).collect(), notes)
+    }
+
+    #[test]
+    fn the_ways_to_write_yes_and_no_are_one_only_in_a_column_of_nothing_else() {
+        let (labels, notes) = harmonised(&["Y", "yes", "TRUE", "1", "n/a", "n", "No", "false", "0.0"]);
+        assert_eq!(labels, [["yes"; 4], ["no"; 4]].concat());
+        assert_eq!(notes.0.len(), 1);
+        for cells in [["n", "y", "cpap"], ["0", "1", "2"], ["0", "1", "1"]] {
+            assert_eq!(harmonised(&cells), (cells.map(String::from).to_vec(), Notes::default()));
+        }
+    }
+
+    #[test]
+    fn a_comma_that_may_mark_thousands_earns_a_warning() {
+        assert!(harmonised(&["950", "1,200"]).1.warnings().any(|warning| warning.contains("read as 1.200")));
+        assert_eq!(harmonised(&["0,950", "1,200"]).1, Notes::default());
     }
 }

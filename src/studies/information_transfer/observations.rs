@@ -11,7 +11,7 @@ use crate::events::{ACTIVE_STATE, QUIET_STATE};
 use crate::formats::Member;
 use crate::recording::{Notes, Row};
 use crate::stats::anova::Covariate;
-use crate::studies::{Cohort, sheet};
+use crate::studies::{Cohort, sheet, words};
 
 settings! {
     struct CovariateSettings {
@@ -57,16 +57,10 @@ pub(super) struct Adjustment {
 
 impl Adjustment {
     pub fn is_given(&self, member: &Member) -> bool {
-        if self.is_number { !sheet::number(member, &self.column).is_nan() } else { self.label(member).is_some() }
-    }
-
-    fn label(&self, member: &Member) -> Option<String> {
-        let label = sheet::label(member, &self.column)?;
-        Some(match label.as_str() {
-            "m" if self.column == "sex" => "male".into(),
-            "f" if self.column == "sex" => "female".into(),
-            _ => label,
-        })
+        match self.is_number {
+            true => !sheet::number(member, &self.column).is_nan(),
+            false => sheet::label(member, &self.column).is_some(),
+        }
     }
 
     /// A value for each of `units`, which is one segment or several of an infant.
@@ -76,7 +70,7 @@ impl Adjustment {
                 units.iter().map(|unit| mean_of(unit, |it| sheet::number(it.member, &self.column))).collect(),
             );
         }
-        Covariate::category(&units.iter().map(|unit| self.label(unit[0].member)).collect::<Vec<_>>())
+        Covariate::category(&units.iter().map(|unit| sheet::label(unit[0].member, &self.column)).collect::<Vec<_>>())
     }
 }
 
@@ -122,6 +116,12 @@ impl<'a> Observations<'a> {
                     notes.warn(format!("{lack}, which are left out of the analyses of variance"))
                 }
                 _ => {}
+            }
+            // A third category is as often a second spelling.
+            let levels = sheet::levels(cohort.members(), column);
+            if is_used && !adjustment.is_number && levels.len() > 2 {
+                let named = words::list(levels.iter().take(20));
+                notes.say(format!("{column} enters as {} categories, among them {named}", levels.len()));
             }
             is_used
         });

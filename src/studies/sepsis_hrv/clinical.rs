@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::measures::{self, Features, MEASURES};
 use super::{Infants, published};
 use crate::dsp::describe::median;
-use crate::formats::Member;
+
 use crate::recording::{Absent, Measure, Notes, Row, Table};
 use crate::stats::ranks::mann_whitney;
 use crate::stats::roc::Roc;
@@ -14,10 +14,6 @@ use crate::studies::grouped::describe_groups;
 use crate::studies::groups::Group;
 use crate::studies::test_table::p_value;
 use crate::studies::{Cohort, Context, DisplayTable, Infant, Section, StudyResult, TestTable, sheet, words};
-
-pub(super) fn levels<'a>(members: impl Iterator<Item = &'a Member>, column: &str) -> BTreeSet<String> {
-    members.filter_map(|member| sheet::label(member, column)).collect()
-}
 
 fn columns<'a>(cohort: &'a Cohort<Features>, context: &Context) -> Vec<&'a str> {
     let mut columns = sheet::clinical_columns(cohort.members());
@@ -102,7 +98,7 @@ pub(super) fn characteristics(
             );
     let mut passed_over = Vec::new();
     for column in columns(cohort, context) {
-        let levels = levels(cohort.members(), column);
+        let levels = sheet::levels(cohort.members(), column);
         let mut filled = cohort.members().filter(|member| sheet::label(member, column).is_some());
         let is_numeric = filled.all(|member| !sheet::number(member, column).is_nan());
         let found = match levels.len() {
@@ -165,7 +161,7 @@ pub(super) fn report_factors(
          factors.csv has the medians and q-values. The paper tested caffeine, and found no association.",
     );
     for factor in factors {
-        let Ok(levels) = <[String; 2]>::try_from(Vec::from_iter(levels(cohort.members(), factor))) else {
+        let Ok(levels) = <[String; 2]>::try_from(Vec::from_iter(sheet::levels(cohort.members(), factor))) else {
             if !named.is_empty() {
                 result.notes.warn(format!("the exclusions left only one level of '{factor}', so it was not tested"));
             }

@@ -70,7 +70,7 @@ impl Protocol for SepsisHrv {
         let exclusions = context.study.groups.admit(members, notes)?;
         for column in &self.factors {
             sheet::require_column(members, column, "two levels, as study.sepsis_hrv.factors asks")?;
-            let levels = clinical::levels(members.iter(), column).len();
+            let levels = sheet::levels(members.iter(), column).len();
             if levels != 2 {
                 return Err(Error::Data(format!("column '{column}' has {levels} levels, and a factor needs two")));
             }
