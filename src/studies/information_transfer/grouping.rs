@@ -9,6 +9,8 @@ use crate::studies::{Exclusion, sheet, words};
 use crate::{Error, Result};
 
 pub(super) const AGE_COLUMN: &str = "ga_weeks";
+/// Added to the sheet, to name the column that the groups come from.
+const CHOICE_COLUMN: &str = "grouped_by";
 const PAPER_EDGES_WEEKS: [f64; 2] = [37.0, 39.0];
 const PAPER_NAMES: [&str; 3] = ["late preterm", "early term", "full term"];
 /// Below this an infant is not late preterm, and the paper's name for the first group would mislead.
@@ -25,7 +27,7 @@ choices! {
 settings! {
     struct GroupingSettings {
         /// `ga_weeks`: ranges of gestational age. `group`: the labels in the column that study.groups.column names.
-        /// `auto`: the first, if the sheet has it.
+        /// `auto`: the first, unless the ages give no two groups and the sheet has labels.
         by: GroupBy = GroupBy::Auto;
         /// The gestational ages at which the next group starts.
         edges_weeks: Vec<f64> = PAPER_EDGES_WEEKS.into();
@@ -40,11 +42,11 @@ impl GroupingSettings {
     /// Refuses a sheet without two sound groups, and gives the recordings that are in none.
     pub(super) fn admit(
         &self,
-        members: &[Member],
+        members: &mut [Member],
         shared: &GroupSettings,
         notes: &mut Notes,
     ) -> Result<Vec<Exclusion>> {
-        let by_age = self.goes_by_age(members.iter());
+        let by_age = self.goes_by_age(members.iter(), shared);
         let (column, fewest) = (if by_age { AGE_COLUMN } else { &shared.column }, shared.fewest_infants);
         match (by_age, self.by) {
             (false, GroupBy::Auto) if !sheet::has_column(members, column) => sheet::require_column(
@@ -60,11 +62,16 @@ impl GroupingSettings {
             notes
                 .warn(format!("the groups come from {AGE_COLUMN}; to compare the labels in '{other}', set {BY_LABEL}"));
         }
+        if !by_age && self.by == GroupBy::Auto && sheet::has_column(members, AGE_COLUMN) {
+            notes.warn(format!(
+                "the groups come from the labels in '{column}', since {AGE_COLUMN} gives no two groups of {fewest} infants"
+            ));
+        }
         let default = GroupSettings::default();
         if (&shared.case, &shared.control) != (&default.case, &default.control) {
             notes.warn("--case and --control are not used: this study compares all its groups alike");
         }
-        let grouping = Grouping::of(members.iter(), self, shared)?;
+        let grouping = Grouping::new(members.iter(), by_age, self, shared)?;
         if let Some((name, count)) = grouping.names.iter().zip(&grouping.infants).find(|(_, count)| **count < fewest) {
             let problem = format!("too few infants in the group '{name}': {count}, where {fewest} are wanted");
             if !by_age {
@@ -74,14 +81,24 @@ impl GroupingSettings {
             }
             notes.warn(problem);
         }
+        // Settled on the whole sheet: recordings that fail later must not change what is compared.
+        members.iter_mut().for_each(|member| member.columns.set(CHOICE_COLUMN, column.to_owned()));
         Ok(sheet::exclude_without(members, column))
     }
 
-    fn goes_by_age<'a>(&self, mut members: impl Iterator<Item = &'a Member>) -> bool {
-        match self.by {
-            GroupBy::Auto => members.any(|member| sheet::label(member, AGE_COLUMN).is_some()),
-            chosen => chosen == GroupBy::Age,
+    fn goes_by_age<'a>(&self, members: impl Iterator<Item = &'a Member> + Clone, shared: &GroupSettings) -> bool {
+        if self.by != GroupBy::Auto {
+            return self.by == GroupBy::Age;
         }
+        let in_range = |range: usize| members.clone().filter(move |member| self.range_of(member) == Some(range));
+        let is_filled = |range: &usize| sheet::count_infants(in_range(*range)) >= shared.fewest_infants;
+        let has = |column: &str| members.clone().any(|member| sheet::label(member, column).is_some());
+        (0..=self.edges_weeks.len()).filter(is_filled).count() >= 2 || has(AGE_COLUMN) && !has(&shared.column)
+    }
+
+    fn range_of(&self, member: &Member) -> Option<usize> {
+        let weeks = sheet::number(member, AGE_COLUMN);
+        (!weeks.is_nan()).then(|| self.edges_weeks.partition_point(|&edge| edge <= weeks))
     }
 
     fn age_name(&self, range: usize, has_earlier_births: bool) -> String {
@@ -114,16 +131,24 @@ impl Grouping {
         settings: &GroupingSettings,
         shared: &GroupSettings,
     ) -> Result<Self> {
-        let by_age = settings.goes_by_age(members.clone());
+        let by_age = match members.clone().find_map(|member| member.columns.get(CHOICE_COLUMN).as_str()) {
+            Some(column) => column == AGE_COLUMN && settings.by != GroupBy::Label,
+            None => settings.goes_by_age(members.clone(), shared),
+        };
+        Self::new(members, by_age, settings, shared)
+    }
+
+    fn new<'a>(
+        members: impl Iterator<Item = &'a Member> + Clone,
+        by_age: bool,
+        settings: &GroupingSettings,
+        shared: &GroupSettings,
+    ) -> Result<Self> {
         let has_earlier_births = members.clone().any(|member| sheet::number(member, AGE_COLUMN) < LATE_PRETERM_WEEKS);
         // A group's rank and name.
-        let group_of = |member: &Member| match sheet::number(member, AGE_COLUMN) {
-            _ if !by_age => sheet::label(member, &shared.column).map(|label| (0, label)),
-            weeks if weeks.is_nan() => None,
-            weeks => {
-                let range = settings.edges_weeks.partition_point(|&edge| edge <= weeks);
-                Some((range, settings.age_name(range, has_earlier_births)))
-            }
+        let group_of = |member: &Member| match by_age {
+            true => settings.range_of(member).map(|range| (range, settings.age_name(range, has_earlier_births))),
+            false => sheet::label(member, &shared.column).map(|label| (0, label)),
         };
         let mut groups: BTreeMap<String, (usize, String)> = BTreeMap::new();
         for (member, group) in members.filter_map(|member| Some((member, group_of(member)?))) {

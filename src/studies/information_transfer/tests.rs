@@ -4,6 +4,7 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use super::features::{Estimate, Features, Measured};
+use super::grouping::Grouping;
 use super::{InformationTransfer, validate};
 use crate::dsp::random::stream;
 use crate::formats::Member;
@@ -150,6 +151,26 @@ fn a_cohort_without_two_sound_groups_is_refused() {
         problem("ga_weeks", &["33", "36", "39", "39", "40"]).contains("2 in 'preterm' and 3 in 'full term': too few")
     );
     assert!(problem("group", &["term", "term", "term", "trem", "pre", "pre", "pre"]).contains("group 'trem': 1"));
+}
+
+#[test]
+fn labels_form_the_groups_where_the_ages_give_none_and_exclusions_do_not_change_that() {
+    let trial = Trial::new(Study::InformationTransfer, 0.0, 1, 1.0);
+    let (study, shared) = (&trial.settings.information_transfer, &trial.settings.groups);
+    let admitted = |ages_weeks: [usize; 9]| {
+        let row = |at: usize| Row::default().with("ga_weeks", ages_weeks[at]).with("group", ["a", "b"][at % 2]);
+        let (mut members, mut notes) = ((0..9).map(|at| member(at, row(at))).collect::<Vec<_>>(), Notes::default());
+        study.admit(&mut members, &trial.context(), &mut notes).unwrap();
+        (members, notes.warnings().collect::<String>())
+    };
+    for ages_weeks in [[30; 9], [30, 30, 30, 30, 30, 30, 30, 30, 40]] {
+        let (members, warnings) = admitted(ages_weeks);
+        assert!(warnings.contains("come from the labels in 'group'"), "{warnings}");
+        assert_eq!(Grouping::of(members.iter(), &study.groups, shared).unwrap().names, ["a", "b"]);
+    }
+    let (members, warnings) = admitted([30, 30, 30, 30, 30, 30, 40, 40, 40]);
+    assert!(warnings.contains("come from ga_weeks"), "{warnings}");
+    assert!(Grouping::of(members[..6].iter(), &study.groups, shared).is_err());
 }
 
 #[test]
