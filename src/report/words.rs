@@ -1,16 +1,13 @@
 //! Numbers, times and tables as a reader wants them.
 
+use std::collections::HashMap;
+
 use serde_json::{Value, json};
 
 use crate::recording::Notes;
 use crate::studies::DisplayTable;
-
-/// Stands for a value that is missing.
-pub(super) const MISSING: &str = "–";
-
-pub(super) fn significant(value: f64, digits: usize) -> f64 {
-    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
-}
+use crate::studies::words::list;
+pub(super) use crate::studies::words::{MISSING, count, counted, significant};
 
 /// Three significant digits, or all those before the point.
 pub(super) fn number(value: f64) -> String {
@@ -23,19 +20,6 @@ pub(super) fn number(value: f64) -> String {
         _ => format!("{size:.*}", (2.0 - size.log10().floor()) as usize),
     };
     if value < 0.0 { format!("−{digits}") } else { digits }
-}
-
-/// With its thousands set apart.
-pub(super) fn count(count: usize) -> String {
-    match count {
-        ..1000 => count.to_string(),
-        _ => format!("{},{:03}", self::count(count / 1000), count % 1000),
-    }
-}
-
-/// "1 pause", "2 pauses".
-pub(super) fn counted(how_many: usize, noun: &str) -> String {
-    format!("{} {noun}{}", count(how_many), if how_many == 1 { "" } else { "s" })
 }
 
 /// Never rounds a little to nothing.
@@ -80,9 +64,32 @@ pub(super) fn table(table: &DisplayTable) -> Value {
 pub(super) fn notes(notes: &Notes) -> Value {
     let of_kind = |is_warning: bool| {
         let chosen = notes.0.iter().filter(|note| note.is_warning == is_warning);
-        chosen.map(|note| sentence(&note.text)).collect::<Vec<_>>()
+        gathered(chosen.map(|note| note.text.as_str())).iter().map(|text| sentence(text)).collect::<Vec<_>>()
     };
     json!({ "warnings": of_kind(true), "others": of_kind(false) })
+}
+
+/// Notes of the form `name: remark` that share their remark become one, with all the names.
+fn gathered<'a>(texts: impl Iterator<Item = &'a str>) -> Vec<String> {
+    let (mut remarks, mut places) = (Vec::<(&str, Vec<&str>)>::new(), HashMap::new());
+    for text in texts {
+        // A bare figure after the colon is no remark.
+        let Some((name, remark)) = text.split_once(": ").filter(|(_, remark)| !remark.starts_with(char::is_numeric))
+        else {
+            remarks.push((text, Vec::new()));
+            continue;
+        };
+        let place = *places.entry(remark).or_insert(remarks.len());
+        if place == remarks.len() {
+            remarks.push((remark, Vec::new()));
+        }
+        remarks[place].1.push(name);
+    }
+    let join = |(remark, names): (&str, Vec<&str>)| match names.is_empty() {
+        true => remark.to_owned(),
+        false => format!("{}: {remark}", list(names)),
+    };
+    remarks.into_iter().map(join).collect()
 }
 
 /// Starts with a capital, unless the first word may be the name of a file or a column.
@@ -115,5 +122,11 @@ mod tests {
             ["no ECG", "a.csv is empty.", "é", " é", ""].map(sentence),
             ["No ECG.", "a.csv is empty.", "é.", " é.", ""]
         );
+    }
+
+    #[test]
+    fn a_remark_on_several_recordings_stands_once() {
+        let texts = ["a: no ECG", "excluded: 1", "b: no ECG", "failed: 1", "c: flat", "plain"];
+        assert_eq!(gathered(texts.into_iter()), ["a and b: no ECG", "excluded: 1", "failed: 1", "c: flat", "plain"]);
     }
 }

@@ -19,7 +19,7 @@ mod sheet;
 #[cfg(test)]
 mod simulated;
 mod test_table;
-mod words;
+pub(crate) mod words;
 
 pub(crate) use information_transfer::validate;
 pub(crate) use protocol::{AnyProtocol, Context};

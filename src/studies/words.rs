@@ -3,24 +3,49 @@
 use crate::dsp::describe::{mean, quantile, standard_deviation};
 use crate::stats::Interval;
 
-const DASH: &str = "–";
+/// Stands for a value that is missing.
+pub(crate) const MISSING: &str = "–";
 
 /// Three significant digits, and every digit before the point.
 pub(super) fn number(value: f64) -> String {
-    match value.abs() {
-        size if !size.is_finite() => DASH.into(),
+    match significant(value.abs(), 3) {
+        size if !size.is_finite() => MISSING.into(),
         0.0 => "0".into(),
         size if !(1e-4..1e7).contains(&size) => format!("{value:.2e}"),
         size => format!("{value:.*}", (2.0 - size.log10().floor()).max(0.0) as usize),
     }
 }
 
+pub(crate) fn significant(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
+/// With its thousands set apart.
+pub(crate) fn count(count: usize) -> String {
+    match count {
+        ..1000 => count.to_string(),
+        _ => format!("{},{:03}", self::count(count / 1000), count % 1000),
+    }
+}
+
+/// "1 pause", "2 pauses".
+pub(crate) fn counted(how_many: usize, noun: &str) -> String {
+    format!("{} {noun}{}", count(how_many), if how_many == 1 { "" } else { "s" })
+}
+
+/// "once", "2 times".
+pub(super) fn times(how_many: usize) -> String {
+    if how_many == 1 { "once".into() } else { counted(how_many, "time") }
+}
+
 /// A p-value or q-value in a table.
 pub(super) fn p(value: f64) -> String {
     match value {
-        _ if value.is_nan() => DASH.into(),
+        _ if value.is_nan() => MISSING.into(),
         ..0.001 => "< 0.001".into(),
-        // Rounding must not carry a value across the usual thresholds.
+        // Rounding must not carry a value up to the usual thresholds.
+        0.0099..0.01 => "0.0099".into(),
+        0.0499..0.05 => "0.0499".into(),
         ..0.1 => format!("{value:.4}"),
         _ => format!("{value:.2}"),
     }
@@ -31,19 +56,26 @@ pub(super) fn p_equals(letter: char, value: f64) -> String {
     format!("{letter} {}{}", if value < 0.001 { "" } else { "= " }, p(value))
 }
 
+/// Never rounds to none or to all what is neither, as a probability would read as a certainty.
 pub(super) fn percent(share: f64) -> String {
-    if share.is_finite() { format!("{} %", (1000.0 * share).round() / 10.0) } else { DASH.into() }
+    match (1000.0 * share).round() / 10.0 {
+        _ if !share.is_finite() => MISSING.into(),
+        0.0 if share > 0.0 => "< 0.1 %".into(),
+        100.0 if share < 1.0 - 1e-12 => "> 99.9 %".into(),
+        // Adding zero drops the sign of a negative zero.
+        percent => format!("{} %", percent + 0.0),
+    }
 }
 
 /// The median with the quartiles in brackets.
 pub(super) fn median_and_quartiles(values: &[f64]) -> String {
     let [low, middle, high] = [0.25, 0.5, 0.75].map(|share| quantile(values, share));
-    if middle.is_nan() { DASH.into() } else { format!("{} ({}, {})", number(middle), number(low), number(high)) }
+    if middle.is_nan() { MISSING.into() } else { format!("{} ({}, {})", number(middle), number(low), number(high)) }
 }
 
 pub(super) fn mean_and_deviation(values: &[f64]) -> String {
     if values.is_empty() {
-        DASH.into()
+        MISSING.into()
     } else {
         format!("{} ± {}", number(mean(values)), number(standard_deviation(values)))
     }
@@ -71,7 +103,7 @@ pub(super) fn in_sentence(label: &str) -> String {
 }
 
 /// Such as `a, b and c`.
-pub(super) fn list(items: impl IntoIterator<Item = impl Into<String>>) -> String {
+pub(crate) fn list(items: impl IntoIterator<Item = impl Into<String>>) -> String {
     match &items.into_iter().map(Into::into).collect::<Vec<String>>()[..] {
         [first @ .., last] if !first.is_empty() => format!("{} and {last}", first.join(", ")),
         one_or_none => one_or_none.concat(),
@@ -86,9 +118,11 @@ mod tests {
     fn numbers_keep_three_digits_at_any_size() {
         assert_eq!(
             [0.012345, -1.5, 1210.4, 0.0, 2e-9, f64::NAN].map(number),
-            ["0.0123", "-1.50", "1210", "0", "2.00e-9", DASH]
+            ["0.0123", "-1.50", "1210", "0", "2.00e-9", MISSING]
         );
         assert_eq!([p_equals('p', 0.0004), p_equals('q', 0.04991)], ["p < 0.001", "q = 0.0499"]);
+        assert_eq!([p(0.049_97), p(0.05), number(9.996)], ["0.0499", "0.0500", "10.0"]);
+        assert_eq!([0.0, 1e-5, 0.05, 0.99999, 1.0].map(percent), ["0 %", "< 0.1 %", "5 %", "> 99.9 %", "100 %"]);
         assert_eq!(median_and_quartiles(&[1.0, f64::NAN, 2.0, 3.0]), "2.00 (1.50, 2.50)");
         assert_eq!([list(["a"]), list(["a", "b", "c"])], ["a", "a, b and c"]);
     }
