@@ -1,7 +1,7 @@
 //! Active and quiet sleep, estimated from the regularity of breathing after Isler et al. (2016).
 
 use crate::dsp::describe::{quantile, variance};
-use crate::recording::{Absent, Breaths, Measure, Span, Spans, StateSpan};
+use crate::recording::{Absent, Breaths, Measure, Span, Spans, StateSpan, describe_duration};
 
 pub(crate) const ACTIVE_STATE: &str = "active";
 pub(crate) const QUIET_STATE: &str = "quiet";
@@ -61,9 +61,9 @@ pub(crate) fn estimate_states(
     }
     if epochs.is_empty() || usable_s < settings.least_usable_s {
         return Err(Absent::new(format!(
-            "{:.0} minutes of usable breathing are too few to estimate sleep states, which takes {:.0}",
-            (usable_s / 60.0).floor(),
-            settings.least_usable_s / 60.0
+            "only {} of breathing is usable, and an estimate takes {}",
+            describe_duration(usable_s.floor()),
+            describe_duration(settings.least_usable_s)
         )));
     }
     let reference = quantile(&variances, settings.reference_quantile);

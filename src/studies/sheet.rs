@@ -129,9 +129,10 @@ pub(crate) fn unnamed_subjects_warning(members: &[Member]) -> Option<String> {
     let unnamed = members.iter().filter(|member| member.columns.get("subject") == &Cell::Empty).count();
     (unnamed > 0).then(|| {
         format!(
-            "{unnamed} of {} recordings name no subject, so each counts as an infant of its own; if an infant has \
+            "{unnamed} of {} recordings {} no subject, so each counts as an infant of its own; if an infant has \
              several, say so in a sheet's column `subject`, or the results will look surer than they are",
-            members.len()
+            members.len(),
+            if unnamed == 1 { "names" } else { "name" }
         )
     })
 }
@@ -176,7 +177,7 @@ mod tests {
     fn recordings_with_no_subject_earn_a_warning() {
         let members = [member("subject", "007"), member("infant", "007")];
         assert_eq!(unnamed_subjects_warning(&members[..1]), None);
-        assert!(unnamed_subjects_warning(&members).unwrap().starts_with("1 of 2 recordings name no subject"));
+        assert!(unnamed_subjects_warning(&members).unwrap().starts_with("1 of 2 recordings names no subject"));
     }
 
     fn harmonised(cells: &[&'static str]) -> (Vec<String>, Notes) {

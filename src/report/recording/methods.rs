@@ -7,7 +7,7 @@ use crate::detect::clean::{Cleaning, CleaningSettings};
 use crate::events::BradycardiaRule;
 use crate::hrv::Spectrum;
 use crate::recording::Label;
-use crate::report::words::significant;
+use crate::report::words::{counted, significant};
 
 /// Each work as the paragraph names it, and in full.
 const WORKS: [(&str, &str); 10] = [
@@ -223,9 +223,11 @@ fn coupling(analysis: &Analysis) -> impl Iterator<Item = String> {
         let of = &settings.transfer_entropy;
         format!(
             "Transfer entropy between RR intervals and breathing was estimated on segments of {} beats by nearest \
-             neighbours (k = {}), with non-uniform embedding over {} past beats (Lucchini et al. 2020), and tested \
+             neighbours (k = {}), with non-uniform embedding over {} (Lucchini et al. 2020), and tested \
              against circular shifts of the source.",
-            of.segment_beats, of.neighbours, of.candidate_lags
+            of.segment_beats,
+            of.neighbours,
+            counted(of.candidate_lags, "past beat")
         )
     });
     let time_frequency = measured(&analysis.time_frequency, "mean_r2").then(|| {
@@ -236,8 +238,9 @@ fn coupling(analysis: &Analysis) -> impl Iterator<Item = String> {
     let information = measured(&analysis.information, "mi_bits").then(|| {
         format!(
             "The mutual information of RR and breath intervals in and outside bradycardia (Porta-García et al. 2023) \
-             used {} bins, runs of matched lengths and the median of {} repeats.",
-            settings.information.bins, settings.information.repeats
+             used {} bins, runs of matched lengths and the median of {}.",
+            settings.information.bins,
+            counted(settings.information.repeats, "repeat")
         )
     });
     [transfer_entropy, time_frequency, information].into_iter().flatten()

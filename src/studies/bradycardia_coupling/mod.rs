@@ -53,10 +53,10 @@ impl Protocol for BradycardiaCoupling {
             ("breaths", &self.breath_annotator, with_breaths.count()),
         ] {
             if count > 0 {
-                let all = members.len();
+                let (all, take) = (members.len(), if count == 1 { "takes its" } else { "take their" });
                 notes.tell(
                     count < all,
-                    format!("{count} of {all} recordings take their {things} from the annotator {name}"),
+                    format!("{count} of {all} recordings {take} {things} from the annotator {name}"),
                 );
             }
         }

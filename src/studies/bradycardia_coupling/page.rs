@@ -51,19 +51,22 @@ fn methods(cohort: &Cohort<Features>, infants: usize, context: &Context) -> Stri
     let settings = &context.analysis.coupling.information;
     let is_given = |it: &&Included<Features>| it.features.summary.get("beats_origin").as_str() == Some("given");
     format!(
-        "The analysis followed Porta-García et al. (2023) and used neorhythm {version}. Beats came from annotations in \
-         {given} of {recordings} recordings{others}. RR and breath intervals were cleaned (method: {cleaning}) and put on a \
+        "The analysis followed Porta-García et al. (2023) and used neorhythm {version}. Beats were {origin}. \
+         RR and breath intervals were cleaned (method: {cleaning}) and put on a \
          common {rate} Hz grid by {interpolation} interpolation. A sample was bradycardic (B) if its RR, and the mean of it \
          and the next, reached {threshold} ms. As many of the other samples (NB) were drawn without replacement: one by one, \
          as in that paper, and in runs as long as the bradycardias (matched sampling). Entropy, cross-entropy and mutual \
          information came from histograms of {bins} equal bins over {range}. The chance level of mutual information was its \
-         mean over {shifts} circular shifts of the breathing series. Cleaning, drawing and measuring were repeated {repeats} \
-         times, and the medians taken.{several} B and NB were compared across the {infants} infants by Wilcoxon's \
+         mean over {shifts} of the breathing series. Cleaning, drawing and measuring were done \
+         {repeats}, and the medians taken.{several} B and NB were compared across the {infants} infants by Wilcoxon's \
          signed-rank test, with Benjamini-Hochberg q-values within each sampling.",
         version = env!("CARGO_PKG_VERSION"),
-        given = cohort.recordings.iter().filter(is_given).count(),
-        recordings = cohort.recordings.len(),
-        others = if cohort.recordings.iter().all(|it| is_given(&it)) { "" } else { ", and otherwise from the ECG" },
+        origin = match cohort.recordings.iter().filter(is_given).count() {
+            0 => "detected in the ECG".to_owned(),
+            given if given == cohort.recordings.len() => "taken as given in the input".to_owned(),
+            given =>
+                format!("taken as given in {}, and otherwise detected in the ECG", words::counted(given, "recording")),
+        },
         cleaning = settings.cleaning,
         rate = settings.rate_hz,
         interpolation = settings.interpolation,
@@ -73,8 +76,8 @@ fn methods(cohort: &Cohort<Features>, infants: usize, context: &Context) -> Stri
             BinEdges::Own => "each series' range in that condition",
             BinEdges::Shared => "the range of both series in both conditions",
         },
-        shifts = settings.chance_shifts,
-        repeats = settings.repeats,
+        shifts = words::counted(settings.chance_shifts, "circular shift"),
+        repeats = words::times(settings.repeats),
         several = words::counted_once(cohort.recordings.len() > infants),
     )
 }

@@ -103,7 +103,7 @@ pub(super) fn report(observations: &Observations, context: &Context, tests: &mut
                     tested_on_infants.push(cause.label);
                 }
                 mediated.extend(is_found.then(|| format!("{share} of the effect of {} ({direction})", cause.label)));
-                let (name, counting) = (format!("{direction}, by {}", cause.label), format!("{} {unit}s", units.len()));
+                let (name, counting) = (format!("{direction}, by {}", cause.label), words::counted(units.len(), unit));
                 let published = if unit == "segment" { cause.published[source] } else { "" };
                 table.push([
                     name,

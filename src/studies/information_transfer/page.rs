@@ -99,7 +99,10 @@ fn methods(observations: &Observations, with_estimated_states: usize, context: &
         intervals = if study.limit_corrected_breaths { "RR intervals and of its breaths" } else { "RR intervals" },
         estimated = match with_estimated_states {
             0 => String::new(),
-            count => format!(" In {count} recordings the states were estimated from the variability of breathing."),
+            count => format!(
+                " In {} the states were estimated from the variability of breathing.",
+                words::counted(count, "recording")
+            ),
         },
         estimation = estimation(context),
         ages = if grouping.by_age { format!(", divided at {edges} weeks of gestation,") } else { String::new() },

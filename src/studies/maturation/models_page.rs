@@ -163,10 +163,10 @@ fn kept_in_words(set: &ModelSet, model: &Validated) -> String {
 }
 
 fn selections(models: &Models, context: &Context) -> DisplayTable {
-    let runs = context.study.maturation.model.lasso_repeats;
+    let runs = words::counted(context.study.maturation.model.lasso_repeats, "run");
     let table = DisplayTable::new("The features that the LASSO kept", ["Model", "Features"]).published(["Published"]);
     let mut table = table.caption(format!(
-        "In brackets, how many of the {runs} runs chose it. The three estimators of a band nearly coincide, so which \
+        "In brackets, how many of the {runs} chose it. The three estimators of a band nearly coincide, so which \
          of them is chosen is largely chance."
     ));
     for set in models.main() {

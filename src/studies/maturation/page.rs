@@ -67,24 +67,24 @@ pub(super) fn feature_methods(context: &Context) -> String {
 fn model_methods(context: &Context) -> String {
     let model = &context.study.maturation.model;
     format!(
-        "With powers as logarithms, the LASSO was run {repeats} times on the standardised features (up to {folds} \
+        "With powers as logarithms, the LASSO was run {repeats} on the standardised features (up to {folds} \
          folds of whole infants; {penalty}), and features chosen in at least {share} of the runs were kept; the two \
          temporal features alone were not selected. Postmenstrual age was fitted to them by a linear mixed model \
-         (REML) with a random intercept for each infant. Accuracy is the median over {splits} random splits with \
+         (REML) with a random intercept for each infant. Accuracy is the median over {splits} with \
          {test} held out: of the recordings, with the features chosen beforehand, as published; and of the infants, \
          with the features chosen on each training set. Each feature's change with age was tested by a mixed model \
          with the infant as random intercept and at most one degree of freedom fewer than there were infants, with \
          Benjamini-Hochberg q-values within each scheme. Growth charts have that slope, and normal scatter with its \
          own SD on each side of the median, on a logarithmic scale for SD, powers and ratios and a logit scale for \
          normalised powers.",
-        repeats = model.lasso_repeats,
+        repeats = words::times(model.lasso_repeats),
         folds = model.lasso_folds,
         penalty = match model.penalty {
             PenaltyRule::OneStandardError => "one-standard-error penalty",
             PenaltyRule::LeastError => "penalty of least error",
         },
         share = words::percent(model.least_chosen_fraction),
-        splits = model.splits,
+        splits = words::counted(model.splits, "random split"),
         test = words::percent(model.test_fraction),
     )
 }

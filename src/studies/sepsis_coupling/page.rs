@@ -49,7 +49,7 @@ fn methods(has_repeats: bool, infants: &Infants, context: &Context) -> String {
          breathing for at least {readable} of the time. RR and the breathing signal, both at {rate} Hz, passed through \
          Hamming-windowed narrow-band filters of {filter} s, {step} Hz apart. R²(t, f) was the squared correlation of the two \
          outputs over {window} s, maximised over delays of up to {delay} s. In each band we took the share of cells above \
-         {threshold} (thresholds examined: {thresholds}), and as its chance level that share after {shifts} circular shifts \
+         {threshold} (thresholds examined: {thresholds}), and as its chance level that share after {shifts} \
          of breathing. We also took the peak frequency of the breathing spectrum, and the nonlinear regression coefficient h² \
          ({bins} bins of equal count) in both directions.{several} The groups {cases} and {controls} were compared by \
          two-sided Mann-Whitney tests, with Benjamini-Hochberg q-values across the bands, and all groups by the \
@@ -66,7 +66,7 @@ fn methods(has_repeats: bool, infants: &Infants, context: &Context) -> String {
         delay = method.longest_delay_s,
         threshold = study.threshold,
         thresholds = words::list(method.thresholds.iter().map(f64::to_string)),
-        shifts = method.chance_shifts,
+        shifts = words::counted(method.chance_shifts, "circular shift"),
         bins = method.regression_bins,
         several = words::counted_once(has_repeats),
     )

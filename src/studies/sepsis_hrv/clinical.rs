@@ -111,9 +111,8 @@ pub(super) fn characteristics(
                 };
                 let changing = cohort.infants().iter().filter(changes).count();
                 if changing > 0 {
-                    notes.warn(format!(
-                        "{column} differs between the recordings of {changing} infants, who are left out of its tests"
-                    ));
+                    let who = words::counted(changing, "infant");
+                    notes.warn(format!("the tests of {column} leave out {who}, between whose recordings it differs"));
                 }
                 Characteristic::categorical(column, &levels, infants, context)
             }

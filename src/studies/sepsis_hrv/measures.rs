@@ -10,7 +10,7 @@ use crate::dsp::describe::median;
 use crate::events::windows::Window;
 use crate::hrv::{Family, HrvSettings, Series, Spectrum};
 use crate::recording::{Absent, Beats, EventKind, Measure, Measures, Row, Span};
-use crate::studies::Infant;
+use crate::studies::{Infant, words};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
@@ -122,7 +122,7 @@ fn measure(beats: &Beats, segment: &SegmentSettings, settings: &HrvSettings) -> 
     // The windows' remarks differ only in their figures, so the first stands for all.
     if let Some(remark) = windows.iter().flat_map(Measures::remarks).next() {
         let count = windows.iter().filter(|window| window.remarks().next().is_some()).count();
-        measures.remark(format!("{remark} (in {count} of {} windows)", windows.len()));
+        measures.remark(format!("{remark} (in {count} of {})", words::counted(windows.len(), "window")));
     }
     whole.remarks().for_each(|remark| measures.remark(remark));
     measures

@@ -18,7 +18,7 @@ pub(super) use segments::SegmentSettings;
 use self::fitting::ModelSettings;
 use self::measures::{Features, MEASURES};
 use super::grouped::Grouped;
-use super::{Cohort, Context, Exclusion, Protocol, StudyResult, TestTable, sheet};
+use super::{Cohort, Context, Exclusion, Protocol, StudyResult, TestTable, sheet, words};
 use crate::analysis::{AnalysisSettings, Prepared, Wanted};
 use crate::events::windows::WindowSettings;
 use crate::formats::Member;
@@ -72,7 +72,10 @@ impl Protocol for SepsisHrv {
             sheet::require_column(members, column, "two levels, as study.sepsis_hrv.factors asks")?;
             let levels = sheet::levels(members.iter(), column).len();
             if levels != 2 {
-                return Err(Error::Data(format!("column '{column}' has {levels} levels, and a factor needs two")));
+                return Err(Error::Data(format!(
+                    "column '{column}' has {}, and a factor needs two",
+                    words::counted(levels, "level")
+                )));
             }
         }
         Ok(exclusions)

@@ -262,7 +262,8 @@ impl Predictor for SepsisModel {
             let values = table.numbers(&range.name).unwrap_or_default();
             let outside = values.iter().filter(|&&value| range.is_outside(value)).count();
             if outside > 0 {
-                result.notes.warn(format!("{name}: in {outside} of {} runs, {}", rows.len(), range.warning()));
+                let runs = words::counted(rows.len(), "run");
+                result.notes.warn(format!("{name}: in {outside} of {runs}, {}", range.warning()));
             }
         }
         let section = Section::new(name.clone()).figures([self.course(name, &rows, confidence)]);

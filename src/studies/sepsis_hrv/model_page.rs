@@ -123,7 +123,8 @@ impl Fitted {
         }
         let (terms, smaller) = (choice.chosen.len(), model.cases.min(model.controls));
         if terms * INFANTS_A_TERM > smaller {
-            result.notes.say(format!("the smaller group has {smaller} infants, under {INFANTS_A_TERM} a term of the model, so its odds ratios are unstable"));
+            let size = words::counted(smaller, "infant");
+            result.notes.say(format!("the smaller group has {size}, under {INFANTS_A_TERM} a term of the model, so its odds ratios are unstable"));
         }
         for (term, column) in self.data.terms.iter().zip(&self.data.columns) {
             let (lacking, all) = (column.iter().filter(|value| value.is_nan()).count(), column.len());
@@ -145,12 +146,12 @@ impl Fitted {
         format!(
             " Measures (powers as log10){weight} with p < {} entered a logistic regression with stepwise selection by AIC, \
              unless missing for over {:.0} % of the infants. \
-             Its ROC area was cross-validated by infant in {} stratified folds, {} times (seed {}), with screening and \
+             Its ROC area was cross-validated by infant in {} stratified folds, {} (seed {}), with screening and \
              selection repeated in each fold and the areas averaged over folds.",
             settings.entry_p_value,
             100.0 * settings.most_missing_fraction,
             self.folds,
-            settings.repeats,
+            words::times(settings.repeats),
             context.analysis.seed
         )
     }
@@ -224,7 +225,10 @@ impl Fitted {
              made again without the infants that it is then tried on. Its range over repeats is no confidence interval.",
         );
         let unseen = format!("{} (repeats: {lowest} to {highest})", area_in_words(self.cross_validated_area()));
-        table.push([format!("Unseen infants: {} folds, {} repeats", self.folds, repeats.len()), unseen]);
+        table.push([
+            format!("Unseen infants: {} folds, {}", self.folds, words::counted(repeats.len(), "repeat")),
+            unseen,
+        ]);
         table.stress_if(true);
         let interval = roc.area_interval(context.study.confidence).ok();
         table.push(["The infants that chose it".to_owned(), words::with_interval(roc.area(), interval, area_in_words)]);
