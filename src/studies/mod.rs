@@ -11,6 +11,7 @@ mod groups;
 mod information_transfer;
 mod maturation;
 pub(crate) mod model;
+pub(crate) mod papers;
 mod protocol;
 mod result;
 mod sepsis_coupling;

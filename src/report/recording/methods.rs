@@ -8,55 +8,21 @@ use crate::events::BradycardiaRule;
 use crate::hrv::Spectrum;
 use crate::recording::Label;
 use crate::report::words::{counted, significant};
+use crate::studies::papers;
 
-/// Each work as the paragraph names it, and in full.
-const WORKS: [(&str, &str); 10] = [
-    (
-        "Beuchée et al. 2009",
-        "Beuchée A, Carrault G, Bansard JY, Boutaric E, Bétrémieux P, Pladys P. Uncorrelated randomness of the heart \
-         rate is associated with sepsis in sick premature infants. Neonatology 2009;96:109–114.",
-    ),
-    (
-        "Carrault et al. 2009",
-        "Carrault G, Beuchée A, Pladys P, Senhadji L, Hernandez AI. Time-frequency relationships between heart rate \
-         and respiration: a diagnosis tool for late onset sepsis in sick premature infants. Computers in Cardiology \
-         2009:369–372.",
-    ),
+/// Each work as the paragraph names it, and in full. Isler and Wessel are known only through the papers that use them,
+/// and the paragraph says so.
+const WORKS: [(&str, &str); 7] = [
+    ("Beuchée et al. 2009", papers::BEUCHEE),
+    ("Carrault et al. 2009", papers::CARRAULT),
     (
         "Isler et al. 2016",
         "Isler JR, Thai T, Myers MM, Fifer WP. An automated method for coding sleep states in human infants based on \
          respiratory rate variability. Dev Psychobiol 2016;58:1108–1115.",
     ),
-    (
-        "Lavanga et al. 2021",
-        "Lavanga M, Heremans E, Moeyersons J, Bollen B, Jansen K, Ortibus E, Naulaers G, Van Huffel S, Caicedo A. \
-         Maturation of the autonomic nervous system in premature infants: estimating development based on heart-rate \
-         variability analysis. Front Physiol 2021;11:581250.",
-    ),
-    (
-        "Lucchini et al. 2020",
-        "Lucchini M, Pini N, Burtchen N, Signorini MG, Fifer WP. Transfer entropy modeling of newborn \
-         cardiorespiratory regulation. Front Physiol 2020;11:1095.",
-    ),
-    (
-        "Peng et al. 1995",
-        "Peng CK, Havlin S, Stanley HE, Goldberger AL. Quantification of scaling exponents and crossover phenomena in \
-         nonstationary heartbeat time series. Chaos 1995;5:82–87.",
-    ),
-    (
-        "Pincus 1991",
-        "Pincus SM. Approximate entropy as a measure of system complexity. Proc Natl Acad Sci USA 1991;88:2297–2301.",
-    ),
-    (
-        "Porta-García et al. 2023",
-        "Porta-García MÁ, Quiroz-Salazar A, Abarca-Castro EA, Reyes-Lagos JJ. Bradycardia may decrease \
-         cardiorespiratory coupling in preterm infants. Entropy 2023;25:1616.",
-    ),
-    (
-        "Richman and Moorman 2000",
-        "Richman JS, Moorman JR. Physiological time-series analysis using approximate entropy and sample entropy. Am J \
-         Physiol Heart Circ Physiol 2000;278:H2039–2049.",
-    ),
+    ("Lavanga et al. 2021", papers::LAVANGA),
+    ("Lucchini et al. 2020", papers::LUCCHINI),
+    ("Porta-García et al. 2023", papers::PORTA_GARCIA),
     (
         "Wessel et al. 2000",
         "Wessel N, Voss A, Malberg H, Ziehmann C, Voss HU, Schirdewan A, Meyerfeldt U, Kurths J. Nonlinear analysis of \
@@ -110,7 +76,9 @@ fn cleaning(settings: &CleaningSettings) -> String {
                               (Lavanga et al. 2021); decelerations were left as they were."
             .into(),
         Cleaning::None => "The RR intervals were not cleaned.".into(),
-        Cleaning::Adaptive => format!("RR intervals passed an adaptive filter (Wessel et al. 2000); {kept_events}."),
+        Cleaning::Adaptive => format!(
+            "RR intervals passed an adaptive filter (Wessel et al. 2000, as used by Porta-García et al. 2023); {kept_events}."
+        ),
         Cleaning::Limits => {
             let ([low, high], change) = (settings.limits.rr_ms, percent(settings.limits.rr_change));
             format!(
@@ -173,7 +141,7 @@ pub(super) fn definitions(analysis: &Analysis) -> Vec<String> {
     if analysis.prepared.states_estimated {
         sentences.push(format!(
             "Active and quiet sleep were estimated from the variability of the breathing rate in epochs of {} s (after \
-             Isler et al. 2016), which cannot tell waking.",
+             Isler et al. 2016, as cited by Lucchini et al. 2020), which cannot tell waking.",
             analysis.settings.sleep.epoch_s
         ));
     }
@@ -201,16 +169,16 @@ fn variability(analysis: &Analysis) -> String {
     let ([short_from, short_to], [long_from, long_to]) = (hrv.dfa.alpha1_beats, hrv.dfa.alpha2_beats);
     format!(
         "Heart-rate variability was measured in {placing}, provided that accepted intervals covered at least {} % of a \
-         window. Following Beuchée et al. 2009, the measures included sample entropy (m = {}; Richman and Moorman 2000) \
-         and approximate entropy (m = {}; Pincus 1991), both with r = {} SD, and detrended fluctuation analysis (Peng \
-         et al. 1995) over {short_from} to {short_to} and {long_from} to {long_to} beats, with at least {} boxes to a \
+         window. Following Beuchée et al. 2009, the measures included sample entropy (m = {}; r = {r} SD), \
+         approximate entropy (m = {}; r = {r} SD) and detrended fluctuation analysis \
+         over {short_from} to {short_to} and {long_from} to {long_to} beats, with {} or more boxes to a \
          window. Power in the bands {low}–{lf}, {lf}–{hf} and {hf}–{top} Hz was estimated by {estimator}, and \
          multifractal measures by wavelet leaders (Lavanga et al. 2021).",
         percent(hrv.least_usable_fraction),
         hrv.entropy.sample_m,
         hrv.entropy.approximate_m,
-        hrv.entropy.r_sd,
         hrv.dfa.fewest_boxes,
+        r = hrv.entropy.r_sd,
     )
 }
 

@@ -5,10 +5,7 @@ use super::features::{Features, Histogram};
 use crate::coupling::information::{BinEdges, Condition, Sampling};
 use crate::recording::describe_duration;
 use crate::studies::figure::{Figure, Heights, Plot};
-use crate::studies::{Cohort, Context, DisplayTable, Included, Infant, Section, StudyResult, sheet, words};
-
-const REFERENCE: &str = "Porta-García MÁ, Quiroz-Salazar A, Abarca-Castro EA, Reyes-Lagos JJ. Bradycardia may decrease \
-    cardiorespiratory coupling in preterm infants. Entropy 2023;25:1616.";
+use crate::studies::{Cohort, Context, DisplayTable, Included, Infant, Section, StudyResult, papers, sheet, words};
 
 fn summary(recording: &Included<Features>, column: &str) -> f64 {
     recording.features.summary.get(column).as_f64().unwrap_or(f64::NAN)
@@ -25,7 +22,7 @@ pub(super) fn frame(cohort: &Cohort<Features>, infants: &[Infant<Features>], con
             ("Bradycardias".into(), total("bradycardias").to_string()),
         ],
         methods: methods(cohort, infants.len(), context),
-        references: vec![REFERENCE.into()],
+        references: vec![papers::PORTA_GARCIA.into()],
         ..StudyResult::default()
     };
     let least_p = 2.0 * 0.5_f64.powi(infants.len().min(1000) as i32);

@@ -5,10 +5,7 @@ use super::features::Features;
 use super::observations::{Observation, Observations, by_infant, state_name};
 use crate::coupling::transfer_entropy::Convention;
 use crate::recording::UNKNOWN_STATE;
-use crate::studies::{Cohort, Context, DisplayTable, Section, StudyResult, words};
-
-pub(super) const REFERENCE: &str = "Lucchini M, Pini N, Burtchen N, Signorini MG, Fifer WP. Transfer entropy modeling of \
-    newborn cardiorespiratory regulation. Frontiers in Physiology 2020;11:1095.";
+use crate::studies::{Cohort, Context, DisplayTable, Section, StudyResult, papers, words};
 
 pub(super) fn frame(
     cohort: &Cohort<Features>,
@@ -23,7 +20,7 @@ pub(super) fn frame(
     let sizes = grouping.names.iter().zip(&grouping.infants);
     result.key_figures = sizes.map(|(name, count)| (format!("Infants: {name}"), count.to_string())).collect();
     result.key_figures.push(("Segments".into(), observations.all.len().to_string()));
-    result.references = vec![REFERENCE.into()];
+    result.references = vec![papers::LUCCHINI.into()];
 
     let estimated = cohort.recordings.iter().filter(|recording| recording.features.states_estimated).count();
     if estimated > 0 {

@@ -4,14 +4,14 @@ use super::anova::{FEATURE, contrasts, effect_of, record_contrasts, test_of};
 use super::anova_page::lag_pairs;
 use super::features::{Estimate, with_direction};
 use super::kept_lags::Kept;
-use super::page::{REFERENCE, estimation};
+use super::page::estimation;
 use super::profile::{self, ON_SIGNIFICANCE, Point};
 use crate::coupling::transfer_entropy::{self, Convention};
 use crate::recording::{Measure, Row, Table};
 use crate::stats::Test;
 use crate::stats::anova::{Anova, Contrast, Factor};
 use crate::studies::test_table::{p_or_reason, p_value};
-use crate::studies::{Context, DisplayTable, Section, StudyResult, TestTable, words};
+use crate::studies::{Context, DisplayTable, Section, StudyResult, TestTable, papers, words};
 use crate::{Progress, Result};
 
 const NAMES: [&str; 2] = ["x", "y"];
@@ -125,7 +125,7 @@ fn frame(context: &Context) -> StudyResult {
             method.segment_beats,
             estimation(context),
         ),
-        references: vec![REFERENCE.into()],
+        references: vec![papers::LUCCHINI.into()],
         ..StudyResult::default()
     };
     if method.convention != Convention::Published {

@@ -10,7 +10,7 @@ use crate::events::windows::WindowLength;
 use crate::recording::describe_duration;
 use crate::stats::lasso::PenaltyRule;
 use crate::studies::figure::{Curve, Figure, Layer, Plot};
-use crate::studies::{Cohort, Context, DisplayTable, Included, Section, StudyResult, sheet, words};
+use crate::studies::{Cohort, Context, DisplayTable, Included, Section, StudyResult, papers, sheet, words};
 
 pub(super) fn frame(cohort: &Cohort<Measured>, context: &Context) -> StudyResult {
     let (infants, recordings) = (cohort.infants().len(), cohort.recordings.len());
@@ -19,7 +19,7 @@ pub(super) fn frame(cohort: &Cohort<Measured>, context: &Context) -> StudyResult
         subtitle: format!("The analysis of Lavanga et al. (2021) on {recordings} recordings of {infants} infants"),
         key_figures: vec![("Infants".into(), infants.to_string()), ("Recordings".into(), recordings.to_string())],
         methods: format!("{} {}", feature_methods(context), model_methods(context)),
-        references: vec![published::REFERENCE.into()],
+        references: vec![papers::LAVANGA.into()],
         ..StudyResult::default()
     }
 }

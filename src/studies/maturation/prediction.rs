@@ -4,13 +4,13 @@ use super::features;
 use super::growth::Chart;
 use super::measures::Measured;
 use super::model::{AgeModel, Estimate, SchemeModel};
-use super::{AGE, fixed, in_words, initials, page, published};
+use super::{AGE, fixed, in_words, initials, page};
 use crate::analysis::Prepared;
 use crate::formats::Member;
 use crate::recording::{Row, Table};
 use crate::studies::figure::{Curve, Figure, Layer};
 use crate::studies::model::Predictor;
-use crate::studies::{Context, DisplayTable, Section, Study, StudyResult, sheet, words};
+use crate::studies::{Context, DisplayTable, Section, Study, StudyResult, papers, sheet, words};
 use crate::{Progress, Result};
 
 impl Predictor for AgeModel {
@@ -90,7 +90,7 @@ fn frame(model: &AgeModel, context: &Context) -> StudyResult {
             page::feature_methods(context),
             model.all().map(describe).collect::<Vec<_>>().join(", then ")
         ),
-        references: vec![published::REFERENCE.into()],
+        references: vec![papers::LAVANGA.into()],
         ..StudyResult::default()
     };
     result

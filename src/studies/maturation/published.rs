@@ -3,10 +3,6 @@
 use super::features::Group;
 use crate::events::windows::Scheme::{self, Between, Post, Within};
 
-pub(super) const REFERENCE: &str = "Lavanga M, Heremans E, Moeyersons J, Bollen B, Jansen K, Ortibus E, Naulaers G, \
-    Van Huffel S, Caicedo A. Maturation of the autonomic nervous system in premature infants: estimating development \
-    based on heart-rate variability analysis. Front Physiol 2021;11:581250.";
-
 pub(super) const AGE_GROUP_ENDS_WEEKS: [f64; 2] = [31.0, 36.0];
 pub(super) const RECORDINGS_BY_AGE_GROUP: [&str; 3] = ["22", "35", "17"];
 

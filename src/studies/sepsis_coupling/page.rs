@@ -8,11 +8,7 @@ use crate::dsp::describe::median;
 use crate::recording::Row;
 use crate::studies::figure::{Figure, Plot};
 use crate::studies::groups::Group;
-use crate::studies::{Cohort, Context, Included, Infant, Section, StudyResult, TestTable, words};
-
-const REFERENCE: &str = "Carrault G, Beuchée A, Pladys P, Senhadji L, Hernandez A. Time-frequency relationships between \
-    heart rate and respiration: a diagnosis tool for late onset sepsis in sick premature infants. Computers in Cardiology \
-    2009:369-372.";
+use crate::studies::{Cohort, Context, Included, Infant, Section, StudyResult, TestTable, papers, words};
 
 /// These stand alike in every row of a recording: the column, its label, and what the paper says of it.
 const OF_WHOLE_RUN: [[&str; 3]; 3] = [
@@ -35,7 +31,7 @@ pub(super) fn frame(cohort: &Cohort<Features>, infants: &Infants, context: &Cont
         subtitle: format!("The analysis of Carrault et al. (2009) on {} infants", infants.all.len()),
         key_figures: infants.key_figures(),
         methods: methods(cohort.recordings.len() > infants.all.len(), infants, context),
-        references: vec![REFERENCE.into()],
+        references: vec![papers::CARRAULT.into()],
         ..StudyResult::default()
     }
 }

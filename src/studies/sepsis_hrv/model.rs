@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::measures::{Features, Kind, MEASURES, Quantity};
-use super::published;
+
 use super::univariate::{area_in_words, with_bounds};
 use crate::analysis::Prepared;
 use crate::dsp::describe::quantile;
@@ -15,7 +15,7 @@ use crate::stats::logistic::probability;
 use crate::stats::{Coefficients, Interval};
 use crate::studies::figure::{Axis, Curve, Figure, Layer, Plot};
 use crate::studies::model::{FeatureRange, Predictor};
-use crate::studies::{Context, DisplayTable, Section, Study, StudyResult, sheet, words};
+use crate::studies::{Context, DisplayTable, Section, Study, StudyResult, papers, sheet, words};
 use crate::{Error, Progress, Result};
 
 /// Something that the model can use: a measure, or with `None` the weight.
@@ -184,7 +184,7 @@ impl SepsisModel {
                 self.cases,
                 self.controls,
             ),
-            references: vec![published::REFERENCE.into()],
+            references: vec![papers::BEUCHEE.into()],
             ..StudyResult::default()
         };
         let share = words::percent(self.prevalence());

@@ -1,10 +1,10 @@
 //! The report's frame, its methods paragraph and its examples.
 
+use super::Infants;
 use super::measures::{self, Features, MEASURES};
-use super::{Infants, published};
 use crate::studies::figure::{Curve, Figure, Layer, Plot};
 use crate::studies::groups::Group;
-use crate::studies::{Cohort, Context, Section, StudyResult, words};
+use crate::studies::{Cohort, Context, Section, StudyResult, papers, words};
 
 pub(super) fn frame(cohort: &Cohort<Features>, infants: &Infants, context: &Context) -> StudyResult {
     let mut result = StudyResult {
@@ -12,7 +12,7 @@ pub(super) fn frame(cohort: &Cohort<Features>, infants: &Infants, context: &Cont
         subtitle: format!("The analysis of Beuchée et al. (2009) on {} infants", infants.all.len()),
         key_figures: infants.key_figures(),
         methods: methods(cohort.recordings.len() > infants.all.len(), infants, context),
-        references: vec![published::REFERENCE.into()],
+        references: vec![papers::BEUCHEE.into()],
         ..StudyResult::default()
     };
     for quantity in MEASURES {

@@ -1,8 +1,5 @@
 //! What Beuchée et al. (2009) report, to be shown beside a cohort's own results.
 
-pub(super) const REFERENCE: &str = "Beuchée A, Carrault G, Bansard JY, Boutaric E, Bétrémieux P, Pladys P. Uncorrelated \
-    randomness of the heart rate is associated with sepsis in sick premature infants. Neonatology 2009;96:109-114.";
-
 pub(super) const GROUP_HEADINGS: [&str; 2] = ["Published: no sepsis (n = 38)", "Published: sepsis (n = 10)"];
 
 /// Table 1: without and with sepsis.
