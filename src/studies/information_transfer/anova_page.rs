@@ -27,10 +27,16 @@ fn on_segments(models: &Models) -> [f64; 3] {
 pub(super) fn report(all: &[Models], context: &Context, result: &mut StudyResult) {
     let significance = context.study.significance;
     result.findings.extend(all.iter().map(|models| finding(models, significance)));
-    let lag_matters = |models: &&Models| on_segments(models)[0] < significance;
-    let with_lag = all.iter().filter(lag_matters).count();
-    let extent = format!("{with_lag} of these {} analyses", all.len());
-    result.findings.push(format!("Among the lags that the groups are compared on, the lag matters in {extent}."));
+    let of_lag: Vec<f64> =
+        all.iter().map(|models| on_segments(models)[0]).filter(|p_value| !p_value.is_nan()).collect();
+    if !of_lag.is_empty() {
+        result.findings.push(format!(
+            "Among the lags that the groups are compared on, and counting as the paper does, the lag matters in {} of the \
+             {} in which it could be tested.",
+            of_lag.iter().filter(|&&p_value| p_value < significance).count(),
+            words::counted(of_lag.len(), "comparison")
+        ));
+    }
 
     let groups = Section::new("Do the groups differ?")
         .text(
@@ -135,13 +141,19 @@ fn simple_effects(all: &[Models], significance: f64) -> DisplayTable {
         "Those with p < {significance} on segments, uncorrected. tests.csv has them all, with q-values."
     ));
     for models in all {
-        let holds = |factor, at: usize| {
-            p_value(&test_of(effect_of(&models.on_segments, |it| it.effect(factor, Some(at))))) < significance
+        let cell = |factor, levels: usize, write: &dyn Fn(Vec<usize>) -> String| {
+            let at = |level| p_value(&test_of(effect_of(&models.on_segments, |it| it.effect(factor, Some(level)))));
+            let p_values: Vec<f64> = (0..levels).map(at).collect();
+            match (0..levels).filter(|&level| p_values[level] < significance).collect::<Vec<_>>() {
+                _ if p_values.iter().all(|p_value| p_value.is_nan()) => "not tested".to_owned(),
+                found if found.is_empty() => "none".to_owned(),
+                found => write(found),
+            }
         };
-        let lags = ranges((0..=models.compared_lag).filter(|&lag| holds(GROUP, lag)));
-        let groups: Vec<&str> =
-            (0..).zip(&models.groups).filter(|(level, _)| holds(LAG, *level)).map(|(_, name)| &**name).collect();
-        table.push([models.panel.title(), lags, if groups.is_empty() { "none".into() } else { groups.join(", ") }]);
+        let lags = cell(GROUP, models.compared_lag + 1, &|found| ranges(found.into_iter()));
+        let groups =
+            cell(LAG, models.groups.len(), &|found| words::list(found.iter().map(|&level| &models.groups[level])));
+        table.push([models.panel.title(), lags, groups]);
     }
     table
 }

@@ -108,7 +108,11 @@ pub(super) fn report(
     let q_values = tests.q_values();
     let differing: Vec<&str> =
         tested.iter().filter(|(row, _)| q_values[*row] < significance).map(|(_, name)| &**name).collect();
-    let differing = if differing.is_empty() { "none".to_owned() } else { differing.join("; ") };
+    let differing = match differing.is_empty() {
+        true if tested.iter().all(|(row, _)| q_values[*row].is_nan()) => "not tested".to_owned(),
+        true => "none".to_owned(),
+        false => differing.join("; "),
+    };
     result.sections.push(Section::new(format!("Which past values are kept, at lag {lag}")).figures(figures).text(format!(
         "Values that the groups keep with different frequency (Kruskal-Wallis on infants, q < {significance}): {differing}. \
          Published: all values of RR are kept about equally often, and of breathing mostly the first two, alike in both \

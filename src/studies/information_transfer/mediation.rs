@@ -73,7 +73,7 @@ pub(super) fn report(observations: &Observations, context: &Context, tests: &mut
         .caption(
             "The total effect is that of active against quiet sleep, or of one week of gestation. The share is shown only \
              where that effect is significant, since otherwise it is a ratio to noise. It is negative where breathing rate \
-             works against the effect.",
+             works against the effect, and above 100 % where the rest of the effect does.",
         );
     let mut mediated = Vec::new();
     let mut tested_on_infants = Vec::new();
@@ -120,7 +120,7 @@ pub(super) fn report(observations: &Observations, context: &Context, tests: &mut
     }
     result.findings.extend((!tested_on_infants.is_empty()).then(|| match mediated.is_empty() {
         true => format!(
-            "Counting infants, breathing rate does not significantly mediate the effect of {}.",
+            "Counting infants, no significant effect of {} passes in significant part through breathing rate.",
             tested_on_infants.join(" or of ")
         ),
         false => format!("Counting infants, breathing rate mediates {}.", words::list(mediated)),

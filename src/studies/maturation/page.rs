@@ -45,7 +45,7 @@ pub(super) fn feature_methods(context: &Context) -> String {
          usable RR intervals after cleaning (method: {cleaning}). A bradycardia was {bradycardia}. Windows of {length} \
          began at each onset (WB), {post} s after each end (PB), and successively from {between} s after an end until \
          the next onset (BB); a recording without a bradycardia was tiled and counted as PB, as was the time before \
-         the first if none left room for a window. A window cut short was kept if {kept:.0} % of it remained. \
+         the first if none left room for a window. A window cut short was kept if {kept:.0} % of it remained.{overlap} \
          Each feature was the median over a scheme's windows: the mean and \
          SD of RR; VLF ({lowest}-{low} Hz), LF ({low}-{middle} Hz) and HF ({middle}-{high} Hz) power, LF/HF, VLF/LF, \
          LF/(LF+HF) and LF/(LF+VLF) from each of Welch's periodogram, the Morlet wavelet transform and the smoothed \
@@ -55,6 +55,10 @@ pub(super) fn feature_methods(context: &Context) -> String {
         least = describe_duration(context.study.maturation.least_usable_s),
         cleaning = analysis.cleaning.method,
         kept = 100.0 * windows.shortest_fraction,
+        overlap = match windows.overlap {
+            0.0 => String::new(),
+            share => format!(" Successive windows overlapped by {}.", words::percent(share)),
+        },
         post = windows.pb_delay_s,
         between = windows.bb_delay_s,
         rate = hrv.tachogram_rate_hz(),

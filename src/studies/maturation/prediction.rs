@@ -45,7 +45,7 @@ impl Predictor for AgeModel {
         warnings.iter().for_each(|warning| result.notes.warn(format!("{name}: {warning}")));
         if estimate.model.scheme != self.best.scheme {
             let [used, best] = [estimate.model.scheme, self.best.scheme].map(initials);
-            let remark = format!("it has no usable {best} window, so the model of {used} windows was used");
+            let remark = format!("it lacks the windows or a feature of the {best} model, so the {used} model was used");
             result.notes.say(format!("{name}: {remark}"));
             warnings.push(remark);
         }

@@ -136,19 +136,27 @@ impl Bands {
     fn findings(&self, infants: &Infants, q_values: &[f64], significance: f64) -> Vec<String> {
         let [cases, controls] = [Group::Case, Group::Control].map(|group| infants.groups.name(&group));
         let threshold = self.thresholds[self.main_level];
+        let tested =
+            |column: &str| self.of(column, self.main_level).filter(|(_, band)| !band.p_value().is_nan()).count();
         let differing = |column: &str| {
             let bands = self.of(column, self.main_level).filter(|(_, band)| q_values[band.test_row] < significance);
             let bands = words::list(
                 bands.map(|(edges_hz, band)| format!("{} at {} Hz", band.direction(), band_name(edges_hz))),
             );
-            if bands.is_empty() { "differs in no band".to_owned() } else { format!("is {bands}") }
+            match (tested(column), bands.is_empty()) {
+                (0, _) => "could not be tested in any band".to_owned(),
+                (tested, true) => {
+                    format!("differs significantly in no band (of {tested} tested, at q < {significance})")
+                }
+                (tested, false) => {
+                    format!("is {bands} (of {} tested, at q < {significance})", words::counted(tested, "band"))
+                }
+            }
         };
         let mut findings = vec![
             format!(
-                "In {cases} against {controls}, the share of cells with R² above {threshold} {}, after correction for {} \
-                 bands (q < {significance}).",
-                differing(FRACTION),
-                self.edges_hz.len()
+                "In {cases} against {controls}, the share of cells with R² above {threshold} {}.",
+                differing(FRACTION)
             ),
             format!("Less its chance level, that share {}.", differing(EXCESS)),
         ];

@@ -7,7 +7,7 @@ use crate::recording::{Measure, Row};
 use crate::stats::ranks::{kruskal_wallis, mann_whitney};
 use crate::stats::roc::Roc;
 use crate::stats::{Alternative, Test};
-use crate::studies::grouped::describe_groups;
+use crate::studies::grouped::{describe_groups, summary};
 use crate::studies::groups::Group;
 use crate::studies::test_table::{p_or_reason, p_value};
 use crate::studies::{DisplayTable, Infant, TestTable, words};
@@ -70,7 +70,7 @@ impl Comparison {
 
     pub fn cells(&self, label: &str, scale: f64, q_values: &[f64]) -> Vec<String> {
         let [cases, controls] = [&self.cases, &self.controls]
-            .map(|values| words::median_and_quartiles(&values.iter().map(|value| scale * value).collect::<Vec<_>>()));
+            .map(|values| summary(&values.iter().map(|value| scale * value).collect::<Vec<_>>()));
         let (q, of_all_groups) = (words::p(q_values[self.test_row]), words::p(p_value(&self.of_all_groups)));
         vec![label.to_owned(), cases, controls, p_or_reason(&self.test), q, of_all_groups]
     }

@@ -8,7 +8,7 @@ use crate::dsp::describe::median;
 use crate::recording::Row;
 use crate::studies::figure::{Figure, Plot};
 use crate::studies::groups::Group;
-use crate::studies::{Cohort, Context, Included, Infant, Section, StudyResult, TestTable, papers, words};
+use crate::studies::{Cohort, Context, Infant, Section, StudyResult, TestTable, papers, words};
 
 /// These stand alike in every row of a recording: the column, its label, and what the paper says of it.
 const OF_WHOLE_RUN: [[&str; 3]; 3] = [
@@ -30,6 +30,7 @@ pub(super) fn frame(cohort: &Cohort<Features>, infants: &Infants, context: &Cont
         title: "Heart-breathing correlation and sepsis".into(),
         subtitle: format!("The analysis of Carrault et al. (2009) on {} infants", infants.all.len()),
         key_figures: infants.key_figures(),
+        notes: infants.notes(context.study.significance),
         methods: methods(cohort.recordings.len() > infants.all.len(), infants, context),
         references: vec![papers::CARRAULT.into()],
         ..StudyResult::default()
@@ -112,10 +113,7 @@ pub(super) fn characteristics(infants: &Infants, context: &Context, tests: &mut 
 /// The paper's figures 2 and 3: from each group, the recording that lies in the middle at `place`.
 pub(super) fn maps(infants: &Infants, place: Place, context: &Context) -> Section {
     let example = |group: &Group| {
-        let mut recordings: Vec<&Included<Features>> =
-            infants.in_group(group).flat_map(|infant| infant.recordings.iter().copied()).collect();
-        recordings.sort_by(|a, b| a.features.value(place, FRACTION).total_cmp(&b.features.value(place, FRACTION)));
-        let typical = recordings.get(recordings.len().saturating_sub(1) / 2)?;
+        let typical = infants.typical(group, |features| features.value(place, FRACTION))?;
         let title = format!("{}: {}", infants.groups.name(group), typical.member.name);
         Some(Figure::new(title, "Time (s)", "Frequency (Hz)", Plot::HeatMap(typical.features.map.heat_map())))
     };

@@ -6,13 +6,13 @@ use super::measures::{self, Features, MEASURES};
 use super::{Infants, published};
 use crate::dsp::describe::median;
 
-use crate::recording::{Absent, Measure, Notes, Row, Table};
+use crate::recording::{Measure, Notes, Row, Table};
 use crate::stats::ranks::mann_whitney;
 use crate::stats::roc::Roc;
 use crate::stats::{Alternative, Test, contingency};
-use crate::studies::grouped::describe_groups;
+use crate::studies::grouped::{self, describe_groups};
 use crate::studies::groups::Group;
-use crate::studies::test_table::p_value;
+use crate::studies::test_table::{p_or_reason, p_value};
 use crate::studies::{Cohort, Context, DisplayTable, Infant, Section, StudyResult, TestTable, sheet, words};
 
 fn columns<'a>(cohort: &'a Cohort<Features>, context: &Context) -> Vec<&'a str> {
@@ -49,7 +49,7 @@ impl Characteristic {
             test_name: "mann_whitney",
             test: mann_whitney(&cases, &controls, Alternative::TwoSided),
             details: describe_groups(&cases, &controls),
-            summaries: [&cases, &controls].map(|values| words::median_and_quartiles(values)),
+            summaries: [&cases, &controls].map(|values| grouped::summary(values)),
         }
     }
 
@@ -122,7 +122,7 @@ pub(super) fn characteristics(
             }
         };
         tests.add("characteristics", column, found.test_name, &found.test, found.details);
-        let p = found.test.as_ref().map_or_else(Absent::to_string, |test| words::p(test.p_value));
+        let p = p_or_reason(&found.test);
         let test_label = match found.test_name {
             "mann_whitney" => "Mann-Whitney",
             "fisher" => "Fisher",

@@ -11,6 +11,7 @@ pub(super) fn frame(cohort: &Cohort<Features>, infants: &Infants, context: &Cont
         title: "Heart-rate variability and sepsis".into(),
         subtitle: format!("The analysis of Beuchée et al. (2009) on {} infants", infants.all.len()),
         key_figures: infants.key_figures(),
+        notes: infants.notes(context.study.significance),
         methods: methods(cohort.recordings.len() > infants.all.len(), infants, context),
         references: vec![papers::BEUCHEE.into()],
         ..StudyResult::default()
@@ -43,7 +44,8 @@ fn methods(has_repeats: bool, infants: &Infants, context: &Context) -> String {
          were medians over windows of {window} intervals overlapping by {overlap}. The exponent α2 ({long_from}-{long_to} \
          beats) and Welch's estimate of LF ({low}-{middle} Hz) and HF ({middle}-{high} Hz) power, on the series resampled \
          at {rate} Hz, used the whole run.{repeats} The groups {cases} and {controls} were compared by two-sided \
-         Mann-Whitney tests with Benjamini-Hochberg q-values, and categories by Fisher's exact or the chi-square test. \
+         Mann-Whitney tests with Benjamini-Hochberg q-values, and categories by Fisher's exact or the chi-square test \
+         (with Yates's correction on two categories). \
          ROC areas have DeLong intervals, and cuts maximise Youden's index.",
         version = env!("CARGO_PKG_VERSION"),
         cleaning = context.analysis.cleaning.method,
@@ -62,9 +64,7 @@ fn methods(has_repeats: bool, infants: &Infants, context: &Context) -> String {
 /// The paper's figure 1: from each group, the run whose sample entropy is in the middle.
 pub(super) fn examples(infants: &Infants) -> Section {
     let example = |group: &Group| {
-        let mut recordings: Vec<_> = infants.in_group(group).flat_map(|infant| &infant.recordings).collect();
-        recordings.sort_by(|a, b| a.features.value("sampen").total_cmp(&b.features.value("sampen")));
-        let typical = recordings.get(recordings.len().saturating_sub(1) / 2)?;
+        let typical = infants.typical(group, |features| features.value("sampen"))?;
         let intervals =
             typical.features.rr_ms.iter().zip(1..).map(|(rr_ms, beat)| (f64::from(beat), rr_ms.unwrap_or(f64::NAN)));
         let [asymmetry, apen, sampen, alpha2] = ["sample_asymmetry", "apen", "sampen", "dfa_alpha2"]

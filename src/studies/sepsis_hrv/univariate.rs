@@ -8,7 +8,7 @@ use crate::stats::ranks::mann_whitney;
 use crate::stats::roc::{Cut, Roc};
 use crate::stats::{Alternative, Interval, Test};
 use crate::studies::figure::{Axis, Curve, Figure, Plot};
-use crate::studies::grouped::describe_groups;
+use crate::studies::grouped::{describe_groups, summary};
 use crate::studies::groups::Group;
 use crate::studies::test_table::{p_or_reason, p_value};
 use crate::studies::{Context, DisplayTable, Section, StudyResult, TestTable, words};
@@ -107,9 +107,12 @@ impl Comparisons {
         let different: Vec<String> = different
             .map(|measure| format!("{} {}", direction(measure), words::in_sentence(measure.quantity.label)))
             .collect();
-        let correction = format!("After correction for testing {} measures (q < {significance})", MEASURES.len());
+        let tested = self.measures.iter().filter(|measure| measure.test.is_ok()).count();
+        let correction =
+            format!("After correction for testing {} (q < {significance})", words::counted(tested, "measure"));
         findings.push(match different.is_empty() {
-            true => format!("{correction}, none differs between the groups."),
+            true if tested == 0 => "No measure could be tested; tests.csv says why.".into(),
+            true => format!("{correction}, none differs significantly between the groups."),
             false => format!("{correction}, the cases have {}.", words::list(different)),
         });
         findings
@@ -127,8 +130,7 @@ impl Comparisons {
                  are about a hundred times the variance, so they are on another scale: compare only the ratio.",
         );
         for measure in &self.measures {
-            let [controls, cases] =
-                [&measure.controls, &measure.cases].map(|values| words::median_and_quartiles(values));
+            let [controls, cases] = [&measure.controls, &measure.cases].map(|values| summary(values));
             let p = p_or_reason(&measure.test);
             let own = [measure.quantity.label, &controls, &cases, &p, &words::p(q_values[measure.test_row])]
                 .map(String::from);
