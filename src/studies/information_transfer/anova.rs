@@ -31,7 +31,7 @@ pub(super) struct Models<'a> {
 
 impl<'a> Models<'a> {
     pub fn fit(mut panel: Panel<'a>, all: &Observations, study: &InformationTransfer) -> Self {
-        panel.segments.retain(|it| all.adjustments.iter().all(|adjustment| adjustment.is_given(it.member)));
+        panel.segments.retain(|it| all.has_covariates(it));
         let (source, present) = (panel.source, panel.groups());
         let (compared_lag, longest_lag) = (study.longest_compared_lag(source), study.longest_lag);
         let levels = |units: &[&[Observation]]| -> Vec<usize> {

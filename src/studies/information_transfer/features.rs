@@ -16,6 +16,8 @@ pub(in crate::studies) struct Features {
     /// At least one.
     pub(super) segments: Vec<Measured>,
     pub(super) states_estimated: bool,
+    /// The clean segments that gave no estimate at some lag.
+    pub(super) unmeasured: usize,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -108,7 +110,11 @@ impl Features {
         }
         match failure {
             Some(reason) if measured.is_empty() => Err(reason),
-            _ => Ok(Self { segments: measured, states_estimated: prepared.states_estimated }),
+            _ => Ok(Self {
+                unmeasured: segments.len() - measured.len(),
+                segments: measured,
+                states_estimated: prepared.states_estimated,
+            }),
         }
     }
 

@@ -56,7 +56,7 @@ pub(super) struct Adjustment {
 }
 
 impl Adjustment {
-    pub fn is_given(&self, member: &Member) -> bool {
+    fn is_given(&self, member: &Member) -> bool {
         match self.is_number {
             true => !sheet::number(member, &self.column).is_nan(),
             false => sheet::label(member, &self.column).is_some(),
@@ -126,6 +126,10 @@ impl<'a> Observations<'a> {
             is_used
         });
         Self { all, grouping, adjustments }
+    }
+
+    pub fn has_covariates(&self, observation: &Observation) -> bool {
+        self.adjustments.iter().all(|adjustment| adjustment.is_given(observation.member))
     }
 
     /// Quiet sleep, active sleep, and then any others, as far as they have segments.

@@ -35,6 +35,10 @@ pub(super) fn frame(
             "segments of unknown sleep state, which are analysed as a state of their own: {unknown}; {advice}"
         ));
     }
+    let unmeasured: usize = cohort.recordings.iter().map(|recording| recording.features.unmeasured).sum();
+    if unmeasured > 0 {
+        result.notes.warn(format!("clean segments left out, since some lag gave no estimate: {unmeasured}"));
+    }
     result.methods = methods(observations, estimated, context);
     result.sections.push(Section::new("The segments").table(counts(observations)));
 }
@@ -85,7 +89,7 @@ fn methods(observations: &Observations, with_estimated_states: usize, context: &
          recordings gave {segments} segments of {beats} beats, each in one sleep state and with at most {corrected} of its \
          {intervals} rejected.{estimated} The band-passed breathing signal was sampled at each beat. {estimation} The groups{ages} \
          were {groups}. For each state and direction, a two-way analysis of variance (type III sums of squares) tested lag and \
-         group{adjusted}; from breathing to RR it used lags 0 to {compared}. Post hoc tests had Bonferroni's correction. Since \
+         group{adjusted}; from breathing to RR it used lags 0 to {compared}.{incomplete} Post hoc tests had Bonferroni's correction. Since \
          segments and lags are not independent, the groups were also compared on one mean per infant. Sobel's test, at lag \
          {examined}, assessed breathing rate as a mediator of sleep state and of gestational age.",
         version = env!("CARGO_PKG_VERSION"),
@@ -107,6 +111,10 @@ fn methods(observations: &Observations, with_estimated_states: usize, context: &
             grouping.names.iter().zip(&grouping.infants).map(|(name, count)| format!("{name} (n = {count})"))
         ),
         adjusted = if covariates.is_empty() { covariates } else { format!(", adjusted for {covariates}") },
+        incomplete = match observations.all.iter().filter(|it| !observations.has_covariates(it)).count() {
+            0 => String::new(),
+            count => format!(" It left out {} for want of a covariate.", words::counted(count, "segment")),
+        },
         compared = study.longest_compared_lag(BREATHING),
         examined = study.examined_lag,
     )

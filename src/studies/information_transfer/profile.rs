@@ -23,7 +23,8 @@ impl Point {
             units.iter().map(|estimates| mean_of(estimates, |estimate| value(estimate))).collect()
         };
         let share = |p: fn(&Estimate) -> Option<f64>| {
-            mean(&over_units(&|estimate| p(estimate).map_or(f64::NAN, |p| f64::from(p < significance))))
+            // A surrogate test's p comes in steps, and with 19 surrogates the least is 0.05 itself.
+            mean(&over_units(&|estimate| p(estimate).map_or(f64::NAN, |p| f64::from(p <= significance))))
         };
         let means = over_units(&|estimate| estimate.te_nats);
         Self {

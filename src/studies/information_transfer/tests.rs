@@ -60,7 +60,11 @@ fn conclude(
         };
         Included {
             member,
-            features: Features { segments: segments.into_iter().map(segment).collect(), states_estimated: false },
+            features: Features {
+                segments: segments.into_iter().map(segment).collect(),
+                states_estimated: false,
+                unmeasured: 0,
+            },
         }
     };
     let cohort = Cohort { recordings: members.iter().enumerate().map(included).collect() };
