@@ -55,7 +55,8 @@ pub(super) struct Line {
 }
 
 impl Line {
-    /// Passes over pairs with a NaN. The slope's t-test has no more degrees of freedom than the infants give.
+    /// Passes over pairs with a NaN. The slope's t-test has the degrees of freedom of a line through the infants' means,
+    /// which is all that there is where `x` differs only between infants.
     pub fn fit(x: &[f64], y: &[f64], infants: &[usize]) -> Measure<(Self, Test)> {
         let rows: Vec<usize> = (0..x.len()).filter(|&row| !x[row].is_nan() && !y[row].is_nan()).collect();
         let infants = pick(infants, &rows);
@@ -65,7 +66,7 @@ impl Line {
         }
         let fit = Mixed::fit(&[&pick(x, &rows)], &pick(y, &rows), &infants)?;
         let (intercept, slope) = (fit.coefficients.estimates[0], fit.coefficients.estimates[1]);
-        let test = Test::student(slope / fit.coefficients.standard_error(1), fit.df_residual.min(count as f64 - 1.0));
+        let test = Test::student(slope / fit.coefficients.standard_error(1), count as f64 - 2.0);
         Ok((Self { intercept, slope }, test))
     }
 

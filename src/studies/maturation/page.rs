@@ -77,7 +77,7 @@ fn model_methods(context: &Context) -> String {
          (REML) with a random intercept for each infant. Accuracy is the median over {splits} with \
          {test} held out: of the recordings, with the features chosen beforehand, as published; and of the infants, \
          with the features chosen on each training set. Each feature's change with age was tested by a mixed model \
-         with the infant as random intercept and at most one degree of freedom fewer than there were infants, with \
+         with the infant as random intercept and two degrees of freedom fewer than there were infants, with \
          Benjamini-Hochberg q-values within each scheme. Growth charts have that slope, and normal scatter with its \
          own SD on each side of the median, on a logarithmic scale for SD, powers and ratios and a logit scale for \
          normalised powers.",

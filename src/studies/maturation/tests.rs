@@ -182,6 +182,15 @@ fn a_split_is_scored_by_its_closed_forms() {
 }
 
 #[test]
+fn a_slope_between_infants_is_tested_as_the_line_through_their_means() {
+    // The means are 29, 31, 33 and 35, whose line has an F of 8 on 1 and 2 degrees of freedom.
+    let x = [0.0, 0.0, 0.0, 0.0, 2.0, 2.0, 2.0, 2.0];
+    let y = [28.9, 29.1, 30.9, 31.1, 32.9, 33.1, 34.9, 35.1];
+    let (_, test) = Line::fit(&x, &y, &[0, 0, 1, 1, 2, 2, 3, 3]).unwrap();
+    assert_close(test.p_value, 1.0 - 0.8_f64.sqrt(), 1e-5);
+}
+
+#[test]
 fn a_chart_gives_normal_centiles_on_its_scale() {
     let line = Line { intercept: -2.0, slope: 0.1 };
     let chart =
