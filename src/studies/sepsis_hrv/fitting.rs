@@ -131,14 +131,17 @@ pub(super) struct Fitted {
 impl Fitted {
     pub fn new(infants: &Infants, context: &Context, progress: &Progress) -> Result<Self> {
         let settings = &context.study.sepsis_hrv.model;
-        let data = Data::of(infants, settings);
+        Self::on(Data::of(infants, settings), settings, context.analysis.seed, progress)
+    }
+
+    fn on(data: Data, settings: &ModelSettings, seed: u64, progress: &Progress) -> Result<Self> {
         let everyone: Vec<usize> = (0..data.is_case.len()).collect();
         // Every fold needs a case and a control to have an area.
         let folds = data.by_group(&everyone, |_| 0.0).iter().map(Vec::len).fold(settings.folds, usize::min);
         let step = progress.each_of(settings.repeats * folds);
         let trial = |number: usize| {
             let (repeat, fold) = (number / folds, number % folds);
-            let mut random = stream(context.analysis.seed, "sepsis-hrv folds", repeat as u64);
+            let mut random = stream(seed, "sepsis-hrv folds", repeat as u64);
             let fold_of = folds::stratified(&data.is_case, folds, &mut random);
             let (held_out, training): (Vec<usize>, Vec<usize>) =
                 everyone.iter().partition(|&&row| fold_of[row] == fold);
@@ -155,5 +158,31 @@ impl Fitted {
     /// Averaged over folds: pooled predictions would mix models with different intercepts, which biases the area down.
     pub fn cross_validated_area(&self) -> f64 {
         mean(&self.trials.iter().map(|trial| trial.area).collect::<Vec<_>>())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::assert_close;
+
+    /// With no effect every way of dealing the values to the infants is as likely, so their mean is the expectation.
+    #[test]
+    fn with_no_effect_the_cross_validated_area_is_one_half_on_average_exactly() {
+        let settings = ModelSettings { entry_p_value: 1.0, repeats: 1, ..ModelSettings::default() };
+        let area = |deal: usize| {
+            let (mut left, mut deal) = (vec![1.0, 2.0, 4.0, 5.0, 9.0, 20.0], deal);
+            let draw = |choices: usize| {
+                let value = left.remove(deal % choices);
+                deal /= choices;
+                value
+            };
+            let (columns, is_case) = (vec![(1..=6).rev().map(draw).collect()], [[true; 3], [false; 3]].concat());
+            let data = Data { terms: Term::all().take(1).collect(), columns, is_case };
+            Fitted::on(data, &settings, 0, &Progress::default()).unwrap().cross_validated_area()
+        };
+        let areas: Vec<f64> = (0..720).map(area).collect();
+        assert!(areas.contains(&1.0));
+        assert_close(mean(&areas), 0.5, 1e-12);
     }
 }
