@@ -56,7 +56,7 @@ fn with(mut object: Value, key: &str, value: Value) -> Value {
 }
 
 fn heights(series: &[Heights]) -> Value {
-    let one = |of: &Heights| json!({ "name": of.name, "heights": numbers(&of.heights), "errors": numbers(&of.errors) });
+    let one = |of: &Heights| json!({ "name": of.name, "heights": numbers(&of.heights) });
     series.iter().map(one).collect()
 }
 

@@ -69,7 +69,7 @@ choices! {
 }
 
 /// A confidence interval.
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Interval {
     pub low: f64,
     pub high: f64,

@@ -118,8 +118,6 @@ impl Curve {
 pub(crate) struct Heights {
     pub name: String,
     pub heights: Vec<f64>,
-    /// Empty, or the half-length of each bar's error bar.
-    pub errors: Vec<f64>,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -14,6 +14,7 @@ pub(crate) mod model;
 pub(crate) mod papers;
 mod protocol;
 mod result;
+mod runs;
 mod sepsis_coupling;
 mod sepsis_hrv;
 mod sheet;

@@ -6,7 +6,7 @@ use super::{Context, Study, StudyResult, StudySettings};
 use crate::Progress;
 use crate::analysis::{AnalysisSettings, Prepared};
 use crate::formats::Member;
-use crate::recording::{Notes, Row, Span};
+use crate::recording::{Notes, Row, Span, Table};
 use crate::simulate::cohort::{CohortOptions, Planned};
 use crate::simulate::{self, Sensors, Simulated};
 
@@ -52,6 +52,10 @@ impl Trial {
         let recordings: Vec<_> = measured.iter().map(|(member, features)| (member, features)).collect();
         protocol.conclude(&recordings, &context, &progress).unwrap()
     }
+}
+
+pub(super) fn table<'a>(result: &'a StudyResult, name: &str) -> &'a Table {
+    &result.tables.iter().find(|(own, _)| *own == name).unwrap().1
 }
 
 /// The rows of a table that hold the `wanted` text or number in each named column.

@@ -71,10 +71,6 @@ function hover(name, labels, count, values = POINT_HOVER) {
   return { hovertext: text, hovertemplate: `${text.some(Boolean) ? "%{hovertext}<br>" : ""}${values}<extra></extra>` };
 }
 
-function errorBars(errors, color) {
-  return { type: "data", array: errors, visible: errors.length > 0, color, thickness: 1.2, width: 3 };
-}
-
 const LAYERS = {
   line: (layer, { colour }) => ({ mode: "lines", line: { color: colour, width: 2 } }),
   guide: () => ({ mode: "lines", line: { color: GREY, width: 1.2, dash: "dash" } }),
@@ -90,7 +86,7 @@ const LAYERS = {
     mode: "lines+markers",
     line: { color: colour, width: 2 },
     marker: { symbol, size: 7 },
-    error_y: errorBars(layer.errors, colour),
+    error_y: { type: "data", array: layer.errors, color: colour, thickness: 1.2, width: 3 },
   }),
 };
 
@@ -172,15 +168,10 @@ const PLOTS = {
     nameCategories(layout, categories, 14);
     if (series.every(({ heights }) => !heights.some(Boolean))) layout.yaxis.range ??= [0, 1];
     const styleOf = seriesStyles(series.map(({ name }) => name));
-    return series.map(({ name, heights, errors }) => {
+    return series.map(({ name, heights }) => {
       const { colour, legend } = styleOf(name);
       const bars = { type: "bar", x: layout.xaxis.tickvals, y: heights, marker: { color: colour } };
-      return {
-        ...bars,
-        error_y: errorBars(errors, INK),
-        ...legend,
-        ...hover(name, categories, heights.length, "%{y:.4~g}"),
-      };
+      return { ...bars, ...legend, ...hover(name, categories, heights.length, "%{y:.4~g}") };
     });
   },
 

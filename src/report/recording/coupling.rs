@@ -101,7 +101,7 @@ fn bands(table: &Table) -> Option<Figure> {
     }
     let series = [("Observed", "fraction_above"), ("By chance", "chance_fraction_above")].map(|(name, column)| {
         let heights = bands.iter().map(|rows| 100.0 * mean(&known(table, column, rows))).collect();
-        Heights { name: name.into(), heights, errors: Vec::new() }
+        Heights { name: name.into(), heights }
     });
     series[0].heights.iter().any(|height| height.is_finite()).then(|| {
         let categories = bands.iter().map(|rows| format!("{}–{}", lows_hz[rows[0]], highs_hz[rows[0]])).collect();

@@ -28,5 +28,5 @@ fn draw(Place { effect, .. }: Place, random: &mut Random) -> Vec<Visit> {
 
     let weight_g = around(1450.0 + 150.0 * (pma_weeks - 31.0), 200.0, random);
     let columns = Row::default().with("pma_weeks", pma_weeks).with("weight_g", weight_g.round() as usize);
-    vec![Visit { infant, columns, ..Visit::default() }]
+    vec![Visit { infant, columns }]
 }

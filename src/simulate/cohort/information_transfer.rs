@@ -47,7 +47,6 @@ fn draw(Place { index, infants, effect }: Place, random: &mut Random) -> Vec<Vis
     let visit = |&sleep: &Sleep| Visit {
         infant: Infant { sleep, ..infant.clone() },
         columns: columns.clone().with("state", sleep.name()),
-        ..Visit::default()
     };
     STATES[index % STATES.len()].iter().map(visit).collect()
 }

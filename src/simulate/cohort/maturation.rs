@@ -40,7 +40,7 @@ fn draw(Place { index, effect, .. }: Place, random: &mut Random) -> Vec<Visit> {
         infant.sensors.breathing_rate_hz = 25.0;
         infant.sensors.artefacts_per_hour = 1.0;
         let columns = Row::default().with("pma_weeks", pma_weeks).with("ga_weeks", ga_weeks).with("sex", sex);
-        Visit { infant, columns, ..Visit::default() }
+        Visit { infant, columns }
     };
     (0..visits).map(visit).collect()
 }

@@ -64,14 +64,11 @@ pub(crate) struct Place {
 }
 
 /// One recording of an infant.
-#[derive(Default)]
 pub(crate) struct Visit {
     /// Its duration is set afterwards.
     pub infant: Infant,
     /// Its cells in the sheet, after `recording` and `subject`.
     pub columns: Row,
-    /// Whether the sheet names the file of its true sleep states.
-    pub with_states: bool,
 }
 
 /// A recording that is ready to be simulated.
@@ -126,9 +123,6 @@ impl Planned {
     pub fn row(&self) -> Row {
         let mut row = Row::default().with("recording", self.header_name()).with("subject", self.subject.clone());
         row.0.extend(self.visit.columns.0.iter().cloned());
-        if self.visit.with_states {
-            row.set("states", format!("{}.truth-states.csv", self.name));
-        }
         row.with(ORIGIN.0, ORIGIN.1)
     }
 }

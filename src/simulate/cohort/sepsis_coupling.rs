@@ -35,5 +35,5 @@ fn draw(Place { index, infants, effect }: Place, random: &mut Random) -> Vec<Vis
         .with("group", if is_septic { "sepsis" } else { "no-sepsis" })
         .with("pma_weeks", pma_weeks)
         .with("weight_g", weight_g.round() as usize);
-    vec![Visit { infant, columns, ..Visit::default() }]
+    vec![Visit { infant, columns }]
 }

@@ -53,5 +53,5 @@ fn draw(Place { index, infants, effect }: Place, random: &mut Random) -> Vec<Vis
         .with("caffeine", either(0.4, ["yes", "no"]))
         .with("ncpap", either(0.6, ["yes", "no"]))
         .with("haematocrit_percent", rounded(around(39.0, 5.5, random), 1));
-    vec![Visit { infant, columns, ..Visit::default() }]
+    vec![Visit { infant, columns }]
 }

@@ -109,11 +109,7 @@ pub(super) fn recordings(cohort: &Cohort<Features>) -> Section {
 /// The paper's figure 2, for the first `most` recordings.
 pub(super) fn distributions(cohort: &Cohort<Features>, most: usize) -> Option<Section> {
     let figure = |name: &str, series: &str, histogram: &Histogram| {
-        let heights = |(name, shares): (&&str, &Vec<f64>)| Heights {
-            name: name.to_string(),
-            heights: shares.clone(),
-            errors: Vec::new(),
-        };
+        let heights = |(name, shares): (&&str, &Vec<f64>)| Heights { name: name.to_string(), heights: shares.clone() };
         let plot = Plot::Histogram {
             edges: histogram.edges_s.clone(),
             series: CONDITION_NAMES.iter().zip(&histogram.shares).map(heights).collect(),

@@ -50,7 +50,6 @@ impl Kept<'_> {
         let heights = |(name, units): &(&str, Vec<Vec<&Estimate>>)| Heights {
             name: name.to_string(),
             heights: range.clone().map(|candidate| 100.0 * mean(&shares(units, 0, candidate))).collect(),
-            errors: Vec::new(),
         };
         let categories = range.clone().map(|candidate| candidate.to_string()).collect();
         let plot = Plot::Bars { categories, series: self.groups.iter().map(heights).collect() };

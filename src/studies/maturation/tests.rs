@@ -17,11 +17,12 @@ use crate::dsp::random::{Random, stream};
 use crate::events::windows::Scheme;
 use crate::formats::Member;
 use crate::hrv::HrvSettings;
-use crate::recording::{Beats, Event, EventKind, Notes, Row, Span, Table};
+use crate::recording::{Beats, Event, EventKind, Notes, Row, Span};
 use crate::simulate::Sensors;
 use crate::simulate::cohort::{CohortOptions, Planned, maturation::DESIGN};
 use crate::stats::folds::pick;
 use crate::studies::model::{Predictor, SavedModel};
+use crate::studies::simulated::table;
 use crate::studies::{Cohort, Context, Included, Protocol, Study, StudyResult, StudySettings, TestTable, sheet};
 use crate::testing::assert_close;
 
@@ -75,10 +76,6 @@ fn context(settings: &StudySettings) -> Context<'_> {
 
 fn conclude(drawn: &[(Member, Measured)], settings: &StudySettings) -> StudyResult {
     settings.maturation.conclude(&cohort(drawn), &context(settings), &Progress::default()).unwrap()
-}
-
-fn table<'a>(result: &'a StudyResult, name: &str) -> &'a Table {
-    &result.tables.iter().find(|(own, _)| *own == name).unwrap().1
 }
 
 fn saved(result: &StudyResult) -> AgeModel {

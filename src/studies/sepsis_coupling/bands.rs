@@ -205,7 +205,7 @@ impl Bands {
                 let value = of_infant(Place { level: self.main_level, band }, column);
                 PERCENT * median(&among.iter().map(|infant| value(infant)).collect::<Vec<_>>())
             };
-            Heights { name, heights: (0..self.edges_hz.len()).map(of_band).collect(), errors: Vec::new() }
+            Heights { name, heights: (0..self.edges_hz.len()).map(of_band).collect() }
         };
         let of_group = |group: &Group| medians(infants.groups.name(group), infants.in_group(group).collect(), FRACTION);
         let chance = medians("chance level, all infants".into(), infants.all.iter().collect(), "chance_fraction_above");

@@ -10,7 +10,7 @@ use crate::coupling::time_frequency::{self, CorrelationMap};
 use crate::events::windows::Window;
 use crate::recording::{Row, Span};
 use crate::studies::figure::{Axis, Curve, HeatMap};
-use crate::studies::sepsis_hrv::SegmentSettings;
+use crate::studies::runs::sound_runs;
 use crate::studies::words;
 use crate::{Error, Progress, Result};
 
@@ -69,12 +69,12 @@ impl Features {
 
 fn first_sound_run(prepared: &Prepared, study: &SepsisCoupling) -> Result<Window> {
     let SepsisCoupling { beats, most_corrected_fraction, least_breathing_fraction, .. } = *study;
-    let rule = SegmentSettings { beats, most_corrected_fraction, ..SegmentSettings::default() };
+
     let has_breathing = |window: &Window| {
         let unreadable_s: f64 = prepared.unreadable_breathing.inside(window.span).map(Span::duration_s).sum();
         1.0 - unreadable_s / window.span.duration_s() >= least_breathing_fraction
     };
-    let runs = rule.runs(&prepared.beats, beats / STEPS_IN_RUN)?;
+    let runs = sound_runs(&prepared.beats, beats, most_corrected_fraction, beats / STEPS_IN_RUN)?;
     runs.into_iter().map(|run| Window::of_beats(run, &prepared.beats)).find(has_breathing).ok_or_else(|| {
         let least = words::percent(least_breathing_fraction);
         Error::Data(format!("in no sound run of {beats} intervals is breathing readable for {least} of the time"))

@@ -8,7 +8,7 @@ use crate::dsp::describe::median;
 use crate::recording::Row;
 use crate::studies::figure::{Figure, Plot};
 use crate::studies::groups::Group;
-use crate::studies::{Cohort, Context, Infant, Section, StudyResult, TestTable, papers, words};
+use crate::studies::{Cohort, Context, Infant, Section, StudyResult, TestTable, papers, sheet, words};
 
 /// These stand alike in every row of a recording: the column, its label, and what the paper says of it.
 const OF_WHOLE_RUN: [[&str; 3]; 3] = [
@@ -18,12 +18,7 @@ const OF_WHOLE_RUN: [[&str; 3]; 3] = [
 ];
 const ANY_ROW: Place = Place { level: 0, band: 0 };
 
-const CHARACTERISTICS: [[&str; 2]; 4] = [
-    ["ga_weeks", "Gestational age (weeks)"],
-    ["pma_weeks", "Postmenstrual age (weeks)"],
-    ["age_days", "Age (days)"],
-    ["weight_g", "Weight (g)"],
-];
+const CHARACTERISTICS: [&str; 4] = ["ga_weeks", "pma_weeks", "age_days", "weight_g"];
 
 pub(super) fn frame(cohort: &Cohort<Features>, infants: &Infants, context: &Context) -> StudyResult {
     StudyResult {
@@ -94,10 +89,10 @@ pub(super) fn report_whole_run(infants: &Infants, context: &Context, tests: &mut
 
 /// The paper matched its groups for age and weight; this shows whether these are.
 pub(super) fn characteristics(infants: &Infants, context: &Context, tests: &mut TestTable) -> Option<Section> {
-    let given = CHARACTERISTICS.iter().filter(|[column, _]| infants.all.iter().any(|it| !it.number(column).is_nan()));
-    let compare = |&[column, label]: &[&'static str; 2]| {
+    let given = CHARACTERISTICS.into_iter().filter(|column| infants.all.iter().any(|it| !it.number(column).is_nan()));
+    let compare = |column: &'static str| {
         let value = |infant: &Infant<Features>| infant.number(column);
-        (label, Comparison::new(infants, value, ["characteristics", column], Row::default(), tests))
+        (sheet::heading(column), Comparison::new(infants, value, ["characteristics", column], Row::default(), tests))
     };
     let comparisons: Vec<_> = given.map(compare).collect();
     let mut table = Comparison::table("Median (quartiles)", "Characteristic", infants)

@@ -21,18 +21,6 @@ fn columns<'a>(cohort: &'a Cohort<Features>, context: &Context) -> Vec<&'a str> 
     columns
 }
 
-fn label_of(column: &str) -> &str {
-    match column {
-        "ga_weeks" => "Gestational age (weeks)",
-        "pma_weeks" => "Postmenstrual age (weeks)",
-        "weight_g" => "Weight (g)",
-        "hours_of_life" => "Age (hours)",
-        "age_days" => "Age (days)",
-        "sex" => "Sex",
-        other => other,
-    }
-}
-
 /// One column of the sheet in cases and in controls.
 struct Characteristic {
     test_name: &'static str,
@@ -128,7 +116,7 @@ pub(super) fn characteristics(
             "fisher" => "Fisher",
             _ => "Chi-square",
         };
-        let own = [label_of(column), &found.summaries[1], &found.summaries[0], &p, test_label];
+        let own = [sheet::heading(column), &found.summaries[1], &found.summaries[0], &p, test_label];
         table.push(own.into_iter().chain(published::characteristic(&sheet::plain(column))));
         table.stress_if(p_value(&found.test) < context.study.significance);
     }
@@ -168,7 +156,8 @@ pub(super) fn report_factors(
         };
         let header =
             ["Measure".to_owned()].into_iter().chain(populations.iter().map(|(name, _)| format!("Within {name}")));
-        let mut table = DisplayTable::new(format!("{}: {} against {}", label_of(factor), levels[0], levels[1]), header);
+        let mut table =
+            DisplayTable::new(format!("{}: {} against {}", sheet::heading(factor), levels[0], levels[1]), header);
         for quantity in MEASURES {
             let p_values = populations.each_ref().map(|(population, infants)| {
                 let (test, details) = test_factor(quantity.name, factor, &levels, population, infants);

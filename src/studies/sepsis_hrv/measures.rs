@@ -4,12 +4,13 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::segments::{SegmentSettings, is_corrected};
+use super::segments::SegmentSettings;
 use crate::analysis::Prepared;
 use crate::dsp::describe::median;
 use crate::events::windows::Window;
 use crate::hrv::{Family, HrvSettings, Series, Spectrum};
 use crate::recording::{Absent, Beats, EventKind, Measure, Measures, Row, Span};
+use crate::studies::runs::is_corrected;
 use crate::studies::{Infant, words};
 
 #[derive(Clone, Copy, PartialEq)]

@@ -6,6 +6,7 @@ mod measures;
 mod model;
 mod model_page;
 mod page;
+mod prediction;
 mod published;
 mod segments;
 #[cfg(test)]
@@ -13,10 +14,10 @@ mod tests;
 mod univariate;
 
 pub(super) use model::SepsisModel;
-pub(super) use segments::SegmentSettings;
 
 use self::fitting::ModelSettings;
 use self::measures::{Features, MEASURES};
+use self::segments::SegmentSettings;
 use super::grouped::Grouped;
 use super::{Cohort, Context, Exclusion, Protocol, StudyResult, TestTable, sheet, words};
 use crate::analysis::{AnalysisSettings, Prepared, Wanted};

@@ -1,10 +1,10 @@
-//! Finds the runs of beats that are whole enough to be measured.
+//! The run of beats that is measured, and its windows.
 
 use std::ops::Range;
 
-use crate::recording::{Beats, Label};
-use crate::studies::words;
-use crate::{Error, Result};
+use crate::Result;
+use crate::recording::Beats;
+use crate::studies::runs::sound_runs;
 
 settings! {
     struct SegmentSettings {
@@ -24,37 +24,8 @@ settings! {
 }
 
 impl SegmentSettings {
-    /// The first sound run, and after each the first that starts at least `step` beats later. Fails if there is none.
-    pub(in crate::studies) fn runs(&self, beats: &Beats, step: usize) -> Result<Vec<Range<usize>>> {
-        let allowed = (self.most_corrected_fraction * self.beats as f64 + 1e-9) as usize;
-        let (mut runs, mut next_start) = (Vec::new(), 0);
-        let (mut unbroken, mut longest, mut corrected) = (0, 0, 0);
-        for last in 1..beats.len() {
-            if beats.rr_ms[last].is_nan() {
-                (unbroken, corrected) = (0, 0);
-                continue;
-            }
-            unbroken += 1;
-            longest = longest.max(unbroken);
-            corrected += usize::from(is_corrected(beats.labels[last]));
-            if unbroken > self.beats {
-                corrected -= usize::from(is_corrected(beats.labels[last - self.beats]));
-            }
-            if unbroken >= self.beats && corrected <= allowed && last + 1 - self.beats >= next_start {
-                runs.push(last + 1 - self.beats..last + 1);
-                next_start = (last + 1 - self.beats).saturating_add(step);
-            }
-        }
-        match (runs.is_empty(), self.beats) {
-            (false, _) => Ok(runs),
-            (true, needed) if longest < needed => {
-                Err(Error::Data(format!("no run of {needed} intervals without a gap; the longest has {longest}")))
-            }
-            (true, needed) => {
-                let limit = words::percent(self.most_corrected_fraction);
-                Err(Error::Data(format!("in every run of {needed} intervals, cleaning corrected more than {limit}")))
-            }
-        }
+    pub(super) fn runs(&self, beats: &Beats, step: usize) -> Result<Vec<Range<usize>>> {
+        sound_runs(beats, self.beats, self.most_corrected_fraction, step)
     }
 
     /// The windows of a run, counted from its start.
@@ -64,13 +35,10 @@ impl SegmentSettings {
     }
 }
 
-pub(super) fn is_corrected(label: Label) -> bool {
-    matches!(label, Label::Inserted | Label::Replaced | Label::Rejected)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::recording::Label;
 
     #[test]
     fn a_run_starts_after_the_gap_and_after_too_many_corrections() {
