@@ -15,7 +15,7 @@ settings! {
         epoch_s: f64 = 60.0, 10.0..=3600.0;
         /// An epoch is active if the variance of its breathing rate is above this share of the recording's reference
         /// variance, and otherwise quiet (Isler et al. 2016).
-        active_above: f64 = 0.29, 0.0..=10.0;
+        active_above_ratio: f64 = 0.29, 0.0..=10.0;
         /// The reference variance is this quantile of the epochs' variances.
         reference_quantile: f64 = 0.75, 0.1..=1.0;
         /// Rates more than this many interquartile ranges from their epoch's median are dropped (our choice).
@@ -26,7 +26,7 @@ settings! {
         least_usable_s: f64 = 3600.0, 0.0..=86400.0;
         /// No state is estimated unless the reference variance is at least this many times the 10th centile of the
         /// variances: the method would call a wholly quiet recording wholly active (our choice).
-        least_spread: f64 = 3.0, 1.0..=100.0;
+        least_spread_ratio: f64 = 3.0, 1.0..=100.0;
     }
 }
 
@@ -67,13 +67,13 @@ pub(crate) fn estimate_states(
         )));
     }
     let reference = quantile(&variances, settings.reference_quantile);
-    if reference < NO_VARIANCE.max(settings.least_spread * quantile(&variances, 0.1)) {
+    if reference < NO_VARIANCE.max(settings.least_spread_ratio * quantile(&variances, 0.1)) {
         return Err(Absent::new("breathing is about equally regular throughout, so sleep states cannot be told apart"));
     }
 
     let mut states: Vec<StateSpan> = Vec::new();
     for (epoch, variance) in epochs.into_iter().zip(variances) {
-        let state = if variance / reference > settings.active_above { ACTIVE_STATE } else { QUIET_STATE };
+        let state = if variance / reference > settings.active_above_ratio { ACTIVE_STATE } else { QUIET_STATE };
         match states.last_mut() {
             Some(last) if last.state == state && last.span.end_s == epoch.start_s => last.span.end_s = epoch.end_s,
             _ => states.push(StateSpan { span: epoch, state: state.to_owned() }),

@@ -14,7 +14,7 @@ settings! {
         /// Periodic breathing is made of stops longer than this.
         periodic_stop_s: f64 = 3.0, 1.0..=600.0;
         /// The fewest stops in periodic breathing.
-        periodic_stops: usize = 3, 2..=1000;
+        fewest_periodic_stops: usize = 3, 2..=1000;
         /// The most breathing between two stops of periodic breathing.
         periodic_breathing_s: f64 = 20.0, 0.0..=600.0;
         /// Where breaths come from annotations, a longer time without a mark is a gap and not an apnoea (our choice).
@@ -58,7 +58,7 @@ pub(super) fn find(
         let between = Span::new(earlier.end_s, later.start_s);
         !exceeds(between.duration_s(), settings.periodic_breathing_s) && !unobserved.overlaps(between)
     };
-    let chains = long_stops.chunk_by(are_linked).filter(|chain| chain.len() >= settings.periodic_stops);
+    let chains = long_stops.chunk_by(are_linked).filter(|chain| chain.len() >= settings.fewest_periodic_stops);
     let periodic = chains.map(|chain| {
         Event::new(EventKind::PeriodicBreathing, Span::new(chain[0].start_s, chain[chain.len() - 1].end_s))
     });

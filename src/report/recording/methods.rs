@@ -134,7 +134,7 @@ pub(super) fn definitions(analysis: &Analysis) -> Vec<String> {
             format!("Any other stop of at least {} s was a pause.", stops.pause_s),
             format!(
                 "Periodic breathing was {} or more stops of over {} s, with at most {} s of breathing between them.",
-                stops.periodic_stops, stops.periodic_stop_s, stops.periodic_breathing_s
+                stops.fewest_periodic_stops, stops.periodic_stop_s, stops.periodic_breathing_s
             ),
         ]);
     }

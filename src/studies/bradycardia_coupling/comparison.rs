@@ -142,7 +142,7 @@ impl Comparisons {
             tests.add(
                 "chance",
                 "mi_bits above mi_chance_bits",
-                "wilcoxon",
+                "wilcoxon_one_sided",
                 &test,
                 details.with("condition", condition.name()),
             );

@@ -169,8 +169,8 @@ fn summary(prepared: &Prepared, usable_s: f64) -> Row {
     Row::default()
         .with("usable_s", usable_s)
         .with("bradycardias", events.len())
-        .with("bradycardia_duration_s", average(|event| Some(event.span.duration_s())))
-        .with("bradycardia_rr_ms", average(|event| event.mean_rr_ms))
+        .with("mean_bradycardia_duration_s", average(|event| Some(event.span.duration_s())))
+        .with("mean_bradycardia_rr_ms", average(|event| event.mean_rr_ms))
 }
 
 fn trace(Prepared { span, beats, .. }: &Prepared) -> Vec<(f64, Option<f64>)> {

@@ -129,8 +129,8 @@ pub(super) fn describe(cohort: &Cohort<Measured>, samples: &[Sample], context: &
     );
     add("Usable time (minutes)", own("usable_s").iter().map(|usable_s| usable_s / 60.0).collect(), "at least 50");
     add("Bradycardias in a recording", own("bradycardias"), "7");
-    add("Their mean duration (s)", own("bradycardia_duration_s"), "18");
-    add("Their mean RR (ms)", own("bradycardia_rr_ms"), "631");
+    add("Their mean duration (s)", own("mean_bradycardia_duration_s"), "18");
+    add("Their mean RR (ms)", own("mean_bradycardia_rr_ms"), "631");
 
     let example = cohort.recordings.iter().min_by_key(|recording| {
         let counts = || recording.features.schemes.iter().map(|own| own.windows_s.len());

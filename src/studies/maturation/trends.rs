@@ -137,7 +137,7 @@ impl Contrast {
             by_infant.entry(visit.infant).or_default().extend([pair]);
         }
         let (within, between): (Vec<f64>, Vec<f64>) = by_infant.values().map(|(a, b)| (median(a), median(b))).unzip();
-        let details = Row::default().with("infants", within.len()).with("counts", "infants");
+        let details = Row::default().with("infants", within.len()).with("unit", "infant");
         let details = details.with("median_wb", median(&within)).with("median_bb", median(&between));
         let test = wilcoxon(&within, &between, Alternative::TwoSided);
         let test = tests.add("wb_against_bb", &feature.name, "wilcoxon", &test, details);
@@ -148,12 +148,12 @@ impl Contrast {
 /// Adds the paper's test, which takes the recordings for independent, and gives r or NaN.
 fn correlate(family: &str, name: &str, [x, y]: [&[f64]; 2], sample: &Sample, tests: &mut TestTable) -> f64 {
     let test = pearson(x, y);
-    tests.add(&format!("{family}_as_published"), name, "pearson", &test, sample.keys().with("counts", "recordings"));
+    tests.add(&format!("{family}_as_published"), name, "pearson", &test, sample.keys().with("unit", "recording"));
     test.map_or(f64::NAN, |test| test.statistic)
 }
 
 fn add_slope(family: &str, name: &str, fitted: &Measure<(Line, Test)>, keys: Row, tests: &mut TestTable) -> usize {
-    let details = keys.with("counts", "infants").with("slope", fitted.as_ref().ok().map(|(line, _)| line.slope));
+    let details = keys.with("unit", "infant").with("slope", fitted.as_ref().ok().map(|(line, _)| line.slope));
     tests.add(family, name, "mixed_slope", &fitted.as_ref().map(|(_, test)| *test).map_err(Absent::clone), details)
 }
 

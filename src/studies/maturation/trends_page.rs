@@ -177,7 +177,7 @@ impl Page<'_> {
                 let [low, middle, high] = [0.25, 0.5, 0.75].map(|share| quantile(&sample.values(&feature.name), share));
                 let row = sample.keys().with("feature", feature.name.clone());
                 let row = row.with("above_weeks", group.above_weeks).with("up_to_weeks", group.up_to_weeks);
-                table.push(row.with("median", middle).with("lower_quartile", low).with("upper_quartile", high));
+                table.push(row.with("median", middle).with("q1", low).with("q3", high));
             }
         }
         table

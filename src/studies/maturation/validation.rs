@@ -121,7 +121,7 @@ impl ModelSet<'_> {
             }
         }
         let (own, baseline): (Vec<f64>, Vec<f64>) = errors.iter().map(|(own, other)| (mean(own), mean(other))).unzip();
-        let (test, keys) = (wilcoxon(&own, &baseline, Alternative::Less), data.sample.keys().with("counts", "infants"));
+        let (test, keys) = (wilcoxon(&own, &baseline, Alternative::Less), data.sample.keys().with("unit", "infant"));
         Some(tests.add("model_against_mean", "absolute_error_weeks", "wilcoxon_one_sided", &test, keys))
     }
 }

@@ -252,7 +252,7 @@ impl Fitted {
     }
 
     fn trial_table(&self) -> Table {
-        let mut table = Table::with_columns(["repeat", "fold", "area", "features"]);
+        let mut table = Table::with_columns(["repeat", "fold", "roc_area", "features"]);
         for trial in &self.trials {
             let features: Vec<String> = trial.chosen.iter().map(|&term| self.data.terms[term].name()).collect();
             table.push_cells([

@@ -5,7 +5,7 @@ use crate::studies::simulated::{Trial, table};
 use crate::studies::{Study, StudyResult};
 
 fn cross_validated_area(result: &StudyResult) -> f64 {
-    mean(&table(result, "cross_validation").numbers("area").unwrap())
+    mean(&table(result, "cross_validation").numbers("roc_area").unwrap())
 }
 
 #[test]

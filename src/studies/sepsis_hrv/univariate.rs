@@ -159,7 +159,7 @@ impl Comparisons {
             let reason = cut.as_ref().err().or(interval.as_ref().err()).map(Absent::to_string);
             let cut = cut.ok().map(|cut| Cut { threshold: measure.sign * cut.threshold, ..cut });
             let estimates = [
-                ("area", (area, interval.ok())),
+                ("roc_area", (area, interval.ok())),
                 ("sensitivity", cut.map_or((f64::NAN, None), |cut| (cut.sensitivity, Some(cut.sensitivity_interval)))),
                 ("specificity", cut.map_or((f64::NAN, None), |cut| (cut.specificity, Some(cut.specificity_interval)))),
             ];
@@ -171,7 +171,7 @@ impl Comparisons {
             table.push(row.with("notes", reason));
 
             let [area, sensitivity, specificity] = estimates.map(|(name, (value, interval))| {
-                words::with_interval(value, interval, if name == "area" { area_in_words } else { words::percent })
+                words::with_interval(value, interval, if name == "roc_area" { area_in_words } else { words::percent })
             });
             let rule =
                 cut.map(|cut| format!("{} {}", measure.side(), words::number(cut.threshold))).unwrap_or_default();
