@@ -43,7 +43,7 @@ pub(super) fn numbers(values: &[f64]) -> Value {
 }
 
 fn axis(axis: &Axis) -> Value {
-    json!({ "label": axis.label, "logarithmic": axis.logarithmic, "range": axis.range })
+    json!({ "label": axis.label, "logarithmic": axis.logarithmic, "range": axis.range, "whole": axis.whole })
 }
 
 fn curve(kind: &str, curve: &Curve) -> Value {

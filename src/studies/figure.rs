@@ -27,11 +27,17 @@ pub(crate) struct Axis {
     pub logarithmic: bool,
     /// In the data's own units, also on a logarithmic axis; `None` fits the data.
     pub range: Option<[f64; 2]>,
+    /// Its values are whole numbers, so no tick lies between them.
+    pub whole: bool,
 }
 
 impl Axis {
     pub fn logarithmic(label: impl Into<String>) -> Self {
         Self { logarithmic: true, ..Self::from(label.into()) }
+    }
+
+    pub fn whole(label: impl Into<String>) -> Self {
+        Self { whole: true, ..Self::from(label.into()) }
     }
 
     pub fn between(label: impl Into<String>, low: f64, high: f64) -> Self {

@@ -29,6 +29,15 @@ COHORTS = {
 }
 
 
+# The figures with a tick between two lags, or with negative values on an axis of zeros.
+ODD_AXES = """() => [...document.querySelectorAll(".plot")].filter((plot) => {
+    const ticks = [...plot.querySelectorAll(".xtick")].map((tick) => tick.textContent);
+    const isLag = plot.layout.xaxis.title.text.startsWith("Lag");
+    const isZero = plot.data.every((trace) => !(trace.y ?? []).some(Boolean));
+    return (isLag && ticks.some((tick) => tick.includes("."))) || (isZero && plot.layout.yaxis.range[0] < -0.1);
+}).map((plot) => plot.ariaLabel)"""
+
+
 @pytest.fixture(scope="module")
 def run_study(tmp_path_factory):
     """Gives the folder that holds a study's `cohort` and its results, `out`. The first infant's name is markup."""
@@ -71,6 +80,11 @@ def test_a_study_draws_every_figure_and_shows_sheet_cells_as_text(run_study, vis
     assert page.locator(".findings li").count() > 0
     assert f"{MARKUP}2" in page.inner_text("#excluded")
     assert page.locator("img, .plot a").count() == 0
+    assert (
+        page.eval_on_selector_all(".scrolls", "(all) => all.filter((it) => it.scrollWidth > it.clientWidth).length")
+        == 0
+    )
+    assert page.evaluate(ODD_AXES) == []
 
 
 def test_a_point_names_its_infant_as_text_and_a_box_has_its_points_quartiles(run_study, visit):

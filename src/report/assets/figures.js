@@ -27,11 +27,10 @@ async function drawFigure(element, figure) {
     yaxis: figureAxis(figure.y, (height - 70) / 7),
   };
   const traces = await PLOTS[figure.plot.kind](figure.plot, layout);
-  for (const side of ["x", "y"])
-    thinLogTicks(
-      layout[`${side}axis`],
-      traces.flatMap((trace) => trace[side] ?? []),
-    );
+  for (const side of ["x", "y"]) {
+    const values = traces.flatMap((trace) => trace[side] ?? []).filter(Number.isFinite);
+    fitAxis(layout[`${side}axis`], figure[side], values);
+  }
   layout.showlegend = traces.some((trace) => trace.showlegend) || Boolean(layout.shapes?.some((shape) => shape.name));
   await drawPlot(element, traces, layout);
 }
@@ -46,12 +45,19 @@ function figureAxis({ label, logarithmic, range }, lettersPerLine) {
   return axis;
 }
 
-/** Over about one decade plotly would label every digit, and 7, 8 and 9 would collide. */
-function thinLogTicks(axis, values) {
-  if (axis.type !== "log") return;
-  const sorted = values.filter((value) => value > 0).sort((a, b) => a - b);
-  const decades = Math.log10(sorted.at(-1) / sorted[0]);
-  if (decades > 0.6 && decades < 2) axis.dtick = "D2";
+/** Mends the ranges and ticks that plotly would choose badly. */
+function fitAxis(axis, { logarithmic, whole }, values) {
+  if (logarithmic) {
+    // Over about one decade plotly would label every digit, and 7, 8 and 9 would collide.
+    const sorted = values.filter((value) => value > 0).sort((a, b) => a - b);
+    const decades = Math.log10(sorted.at(-1) / sorted[0]);
+    if (decades > 0.6 && decades < 2) axis.dtick = "D2";
+    return;
+  }
+  // Around zeros alone it would show negative values, which shares and entropies cannot take.
+  if (!values.some(Boolean)) axis.range ??= [-0.05, 1];
+  const largest = values.reduce((most, value) => Math.max(most, value), 0);
+  if (whole && largest <= 20) axis.dtick = largest <= 8 ? 1 : 2;
 }
 
 /** Gives each name one colour, one symbol and one entry in the legend. */
@@ -166,7 +172,6 @@ const PLOTS = {
 
   bars({ categories, series }, layout) {
     nameCategories(layout, categories, 14);
-    if (series.every(({ heights }) => !heights.some(Boolean))) layout.yaxis.range ??= [0, 1];
     const styleOf = seriesStyles(series.map(({ name }) => name));
     return series.map(({ name, heights }) => {
       const { colour, legend } = styleOf(name);

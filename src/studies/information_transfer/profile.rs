@@ -52,7 +52,12 @@ pub(super) fn figure(title: &str, lag_axis: &str, profiles: &[(&str, Vec<Point>)
         line: curve(name, points, |point| point.mean_nats),
         errors: points.iter().map(|point| point.error_nats).collect(),
     };
-    Figure::new(title, lag_axis, "Transfer entropy (nats)", Plot::Layers(profiles.iter().map(layer).collect()))
+    Figure::new(
+        title,
+        Axis::whole(lag_axis),
+        "Transfer entropy (nats)",
+        Plot::Layers(profiles.iter().map(layer).collect()),
+    )
 }
 
 /// The shares of significant estimates over all the profiles' units, unless none was tested.
@@ -60,8 +65,12 @@ pub(super) fn significance_figure(title: &str, lag_axis: &str, points: &[Point],
     let line = |(place, name)| Layer::Line(curve(name, points, |point: &Point| 100.0 * point.significant[place]));
     let mut layers: Vec<Layer> = ["Calibrated test", "The paper's test"].into_iter().enumerate().map(line).collect();
     layers.push(Layer::Level { name: "Chance".into(), y: 100.0 * significance });
-    let figure =
-        Figure::new(title, lag_axis, Axis::between("Significant estimates (%)", 0.0, 102.0), Plot::Layers(layers));
+    let figure = Figure::new(
+        title,
+        Axis::whole(lag_axis),
+        Axis::between("Significant estimates (%)", 0.0, 102.0),
+        Plot::Layers(layers),
+    );
     points.iter().flat_map(|point| point.significant).any(|share| !share.is_nan()).then_some(figure)
 }
 
