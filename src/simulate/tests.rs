@@ -124,6 +124,33 @@ fn the_slow_drive_moves_rr_and_breathing_together() {
 }
 
 #[test]
+fn the_factor_in_bradycardia_scales_each_direction_there_and_nothing_before() {
+    let truth = |breathing_to_rr_ms, rr_to_breathing, factor_in_bradycardia| {
+        let quiet = StateCoupling { breathing_to_rr_ms, rr_to_breathing };
+        let coupling = Coupling { quiet, slow_drive: 0.0, factor_in_bradycardia, ..Coupling::default() };
+        let episodes = Episodes { bradycardias_per_hour: 30.0, ..Episodes::none() };
+        let chosen = Infant { coupling, episodes, sleep: Sleep::Quiet, ..calm(0.2) };
+        (Schedule::draw(&chosen, 1, 0), infant(&chosen, 1).unwrap().truth)
+    };
+    // Each series is the same under every factor up to the first interval that starts in a bradycardia.
+    let first_change = |schedule: Schedule, series: [Vec<f64>; 3]| {
+        let start = series[0].iter().position(|&time_s| schedule.bradycardia_at(time_s).is_some()).unwrap();
+        assert!(start > 5 && series.iter().all(|own| own[..=start] == series[0][..=start]));
+        series.map(|own| own[start + 1] - own[start])
+    };
+    let [none, once, twice] =
+        first_change(truth(12.0, 0.0, 0.0).0, [0.0, 1.0, 2.0].map(|factor| truth(12.0, 0.0, factor).1.beats.times_s));
+    assert!((once - none).abs() > 1e-6);
+    assert_close(twice - none, 2.0 * (once - none), 1e-9);
+
+    // The heart acts on the logarithm of a breath's period.
+    let [none, once, twice] =
+        first_change(truth(0.0, 0.5, 0.0).0, [0.0, 1.0, 2.0].map(|factor| truth(0.0, 0.5, factor).1.breaths.onsets_s));
+    assert!((once - none).abs() > 1e-6);
+    assert_close((twice / none).ln(), 2.0 * (once / none).ln(), 1e-9);
+}
+
+#[test]
 fn breathing_can_follow_a_bradycardia() {
     let slowing = |bradycardia_to_breathing: f64| {
         let coupling = Coupling { bradycardia_to_breathing, ..Coupling::default() };
