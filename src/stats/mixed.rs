@@ -22,6 +22,8 @@ pub(crate) struct Mixed {
     pub residual_variance: f64,
     /// The observations less the fixed effects.
     pub df_residual: f64,
+    /// Satterthwaite's degrees of freedom for each slope's t-test, at least 1.
+    pub df_slopes: Vec<f64>,
     /// The best linear unbiased prediction of each group's departure from the common intercept.
     pub intercepts: BTreeMap<usize, f64>,
     /// Wald's F-test that every slope is zero, on `df_residual`.
@@ -61,6 +63,7 @@ impl Mixed {
             group_variance: ratio * residual_variance,
             residual_variance,
             df_residual,
+            df_slopes: (1..effects).map(|position| sums.satterthwaite(ratio, position).unwrap_or(1.0)).collect(),
             intercepts,
             slopes_test: require(effects > 1, "the model has no slope")
                 .map(|()| Test::f(f, predictors.len() as f64, df_residual)),
@@ -137,6 +140,21 @@ impl Sums {
         let of_groups: f64 = self.between.iter().map(|(size, count, _)| count * (size * ratio).ln_1p()).sum();
         let of_fit = |fit: Fit| fit.information.log_determinant() + self.df_residual * fit.squares.ln();
         of_groups + self.fit(ratio).map_or(f64::INFINITY, of_fit)
+    }
+
+    /// How well the variance of the estimate at `position` is known: from the residual variance, and through the ratio,
+    /// whose own variance is 2 over the criterion's curvature.
+    fn satterthwaite(&self, ratio: f64, position: usize) -> Option<f64> {
+        const STEP: f64 = 0.05;
+        if ratio == 0.0 {
+            return Some(self.df_residual);
+        }
+        let [below, above] = [-STEP, STEP].map(|step| ratio * step.exp());
+        let log_variance =
+            |ratio| self.fit(ratio).map(|fit| (fit.squares * fit.information.inverse()[position][position]).ln());
+        let rise = (log_variance(above)? - log_variance(below)?) / 2.0;
+        let curvature = self.criterion(above) + self.criterion(below) - 2.0 * self.criterion(ratio);
+        (curvature > 0.0).then(|| (1.0 / self.df_residual + rise * rise / curvature).recip().max(1.0))
     }
 
     /// A coarse grid first, since small samples can have two minima, and then golden sections.

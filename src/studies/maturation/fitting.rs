@@ -1,7 +1,7 @@
 //! Chooses features by repeated LASSO, and fits age to them by a mixed model.
 
 use super::features::{Feature, Group};
-use super::sample::{Sample, distinct};
+use super::sample::{Sample, distinct, has_enough_repeats};
 use crate::dsp::random::Random;
 use crate::events::windows::Scheme;
 use crate::recording::Measure;
@@ -121,8 +121,11 @@ impl<'a> Data<'a> {
         Ok(Selection { kept, votes })
     }
 
+    /// With too few repeats every recording is a group of its own, which is least squares: no infant gets an intercept.
     pub fn fit(&self, features: &[usize], rows: &[usize]) -> Measure<Mixed> {
-        Mixed::fit(&slices(&self.columns_of(features, rows)), &pick(&self.ages, rows), &pick(&self.infants, rows))
+        let infants = pick(&self.infants, rows);
+        let groups = if has_enough_repeats(&infants, features.len()) { &infants } else { rows };
+        Mixed::fit(&slices(&self.columns_of(features, rows)), &pick(&self.ages, rows), groups)
     }
 
     /// With the infant's own intercept if the fit has seen the infant, and otherwise from the fixed effects.

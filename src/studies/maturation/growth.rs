@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::sample::distinct;
+use super::sample::{distinct, has_enough_repeats};
 use crate::dsp::describe::{mean, median, quantile};
 use crate::recording::{Absent, Measure, Row};
 use crate::stats::Test;
@@ -55,19 +55,27 @@ pub(super) struct Line {
 }
 
 impl Line {
-    /// Passes over pairs with a NaN. The slope's t-test has the degrees of freedom of a line through the infants' means,
-    /// which is all that there is where `x` differs only between infants.
+    /// Passes over pairs with a NaN. With too few repeats for a mixed model it is the line through the infants' means.
     pub fn fit(x: &[f64], y: &[f64], infants: &[usize]) -> Measure<(Self, Test)> {
         let rows: Vec<usize> = (0..x.len()).filter(|&row| !x[row].is_nan() && !y[row].is_nan()).collect();
-        let infants = pick(infants, &rows);
-        let count = distinct(&infants).len();
-        if count < FEWEST_INFANTS {
+        let (x, y, infants) = (pick(x, &rows), pick(y, &rows), pick(infants, &rows));
+        let everyone = distinct(&infants);
+        if everyone.len() < FEWEST_INFANTS {
             return Err(Absent::new(format!("fewer than {FEWEST_INFANTS} infants")));
         }
-        let fit = Mixed::fit(&[&pick(x, &rows)], &pick(y, &rows), &infants)?;
+        let means = |values: &[f64]| -> Vec<f64> {
+            let own =
+                |infant| values.iter().zip(&infants).filter(move |(_, own)| *own == infant).map(|(&value, _)| value);
+            everyone.iter().map(|infant| mean(&own(infant).collect::<Vec<_>>())).collect()
+        };
+        let fit = match has_enough_repeats(&infants, 1) {
+            true => Mixed::fit(&[&x], &y, &infants)?,
+            false => Mixed::fit(&[&means(&x)], &means(&y), &everyone)?,
+        };
         let (intercept, slope) = (fit.coefficients.estimates[0], fit.coefficients.estimates[1]);
-        let test = Test::student(slope / fit.coefficients.standard_error(1), count as f64 - 2.0);
-        Ok((Self { intercept, slope }, test))
+        // Where the infants' variance comes out as zero, Satterthwaite's rule would count recordings.
+        let df = fit.df_slopes[0].min(everyone.len() as f64 - 1.0);
+        Ok((Self { intercept, slope }, Test::student(slope / fit.coefficients.standard_error(1), df)))
     }
 
     pub fn at(&self, x: f64) -> f64 {

@@ -74,10 +74,12 @@ fn model_methods(context: &Context) -> String {
         "With powers as logarithms, the LASSO was run {repeats} on the standardised features (up to {folds} \
          folds of whole infants; {penalty}), and features chosen in at least {share} of the runs were kept; the two \
          temporal features alone were not selected. Postmenstrual age was fitted to them by a linear mixed model \
-         (REML) with a random intercept for each infant. Accuracy is the median over {splits} with \
+         (REML) with a random intercept for each infant, or by least squares where repeated recordings did not \
+         outnumber the features by three. Accuracy is the median over {splits} with \
          {test} held out: of the recordings, with the features chosen beforehand, as published; and of the infants, \
          with the features chosen on each training set. Each feature's change with age was tested by a mixed model \
-         with the infant as random intercept and two degrees of freedom fewer than there were infants, with \
+         with the infant as random intercept (Satterthwaite's degrees of freedom, at most the infants less one) \
+         or, with under four repeated recordings, by regression on the infants' means, with \
          Benjamini-Hochberg q-values within each scheme. Growth charts have that slope, and normal scatter with its \
          own SD on each side of the median, on a logarithmic scale for SD, powers and ratios and a logit scale for \
          normalised powers.",

@@ -77,3 +77,11 @@ impl<'a> Sample<'a> {
 pub(super) fn distinct(infants: &[usize]) -> Vec<usize> {
     infants.iter().copied().collect::<BTreeSet<_>>().into_iter().collect()
 }
+
+/// Whether the recordings beyond each infant's first can tell the scatter within infants from that between them.
+///
+/// With fewer, the slopes can fit the repeats almost exactly, and a mixed model then takes them for certain.
+pub(super) fn has_enough_repeats(infants: &[usize], slopes: usize) -> bool {
+    const SPARE_REPEATS: usize = 3;
+    infants.len() - distinct(infants).len() >= slopes + SPARE_REPEATS
+}

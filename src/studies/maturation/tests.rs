@@ -179,12 +179,35 @@ fn a_split_is_scored_by_its_closed_forms() {
 }
 
 #[test]
-fn a_slope_between_infants_is_tested_as_the_line_through_their_means() {
-    // The means are 29, 31, 33 and 35, whose line has an F of 8 on 1 and 2 degrees of freedom.
+fn a_slope_is_tested_as_exactly_as_the_design_allows() {
+    // The infants' means are 29, 31, 33 and 35, whose line has an F of 8 on 1 and 2 degrees of freedom.
     let x = [0.0, 0.0, 0.0, 0.0, 2.0, 2.0, 2.0, 2.0];
     let y = [28.9, 29.1, 30.9, 31.1, 32.9, 33.1, 34.9, 35.1];
-    let (_, test) = Line::fit(&x, &y, &[0, 0, 1, 1, 2, 2, 3, 3]).unwrap();
-    assert_close(test.p_value, 1.0 - 0.8_f64.sqrt(), 1e-5);
+    let infants = [0, 0, 1, 1, 2, 2, 3, 3];
+    assert_close(Line::fit(&x, &y, &infants).unwrap().1.p_value, 1.0 - 0.8_f64.sqrt(), 1e-4);
+
+    // The same means, of which one is that of a repeat that has a steep slope of its own.
+    let (line, test) =
+        Line::fit(&[-1.0, 1.0, 0.0, 2.0, 2.0], &[20.0, 38.0, 31.0, 33.0, 35.0], &[0, 0, 1, 2, 3]).unwrap();
+    assert_close(line.slope, 2.0, 1e-9);
+    assert_close(test.p_value, 1.0 - 0.8_f64.sqrt(), 1e-9);
+
+    // The paired t-test of the rises 1, 1, 1 and 5, whose mean is 2 and its standard error 1.
+    let y = [0.0, 1.0, 10.0, 11.0, 20.0, 21.0, 30.0, 35.0];
+    let (_, test) = Line::fit(&[0.0, 1.0].repeat(4), &y, &infants).unwrap();
+    assert_close(test.statistic, 2.0, 1e-5);
+    assert_close(test.df.unwrap(), 3.0, 0.01);
+}
+
+#[test]
+fn a_single_repeat_does_not_set_the_slope_of_the_model_of_age() {
+    let drawn = draw(6, 0.0, &[Scheme::Post], 0);
+    let cohort = cohort(&drawn);
+    let mut data = Data::new(&Sample::of(&cohort, Scheme::Post), Vec::new(), &ModelSettings::default());
+    // Least squares gives age = 30 + 2 x, and the one infant with two recordings a slope of 3.
+    data.columns = vec![vec![0.0, 0.0, 2.0, 2.0]];
+    (data.ages, data.infants) = (vec![29.0, 31.0, 33.0, 35.0], vec![0, 1, 2, 0]);
+    assert_close(data.fit(&[0], &data.all_rows()).unwrap().coefficients.estimates[1], 2.0, 1e-9);
 }
 
 #[test]
