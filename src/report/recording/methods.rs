@@ -77,7 +77,8 @@ fn cleaning(settings: &CleaningSettings) -> String {
             .into(),
         Cleaning::None => "The RR intervals were not cleaned.".into(),
         Cleaning::Adaptive => format!(
-            "RR intervals passed an adaptive filter (Wessel et al. 2000, as used by Porta-García et al. 2023); {kept_events}."
+            "RR intervals passed an adaptive filter (Wessel et al. 2000, as used by Porta-García et al. 2023); \
+             {kept_events}."
         ),
         Cleaning::Limits => {
             let ([low, high], change) = (settings.limits.rr_ms, percent(settings.limits.rr_change));

@@ -31,8 +31,8 @@ pub(super) fn report(all: &[Models], context: &Context, result: &mut StudyResult
         all.iter().map(|models| on_segments(models)[0]).filter(|p_value| !p_value.is_nan()).collect();
     if !of_lag.is_empty() {
         result.findings.push(format!(
-            "Among the lags that the groups are compared on, and counting as the paper does, the lag matters in {} of the \
-             {} in which it could be tested.",
+            "Among the lags that the groups are compared on, and counting as the paper does, the lag matters in \
+             {} of the {} in which it could be tested.",
             of_lag.iter().filter(|&&p_value| p_value < significance).count(),
             words::counted(of_lag.len(), "comparison")
         ));

@@ -64,7 +64,8 @@ impl GroupingSettings {
         }
         if !by_age && self.by == GroupBy::Auto && sheet::has_column(members, AGE_COLUMN) {
             notes.warn(format!(
-                "the groups come from the labels in '{column}', since {AGE_COLUMN} gives no two groups of {fewest} infants"
+                "the groups come from the labels in '{column}', since {AGE_COLUMN} gives no two groups of \
+                 {fewest} infants"
             ));
         }
         let default = GroupSettings::default();

@@ -89,7 +89,8 @@ fn methods(observations: &Observations, with_estimated_states: usize, context: &
          recordings gave {segments} segments of {beats} beats, each in one sleep state and with at most {corrected} of its \
          {intervals} rejected.{estimated} The band-passed breathing signal was sampled at each beat. {estimation} The groups{ages} \
          were {groups}. For each state and direction, a two-way analysis of variance (type III sums of squares) tested lag and \
-         group{adjusted}; from breathing to RR it used lags 0 to {compared}.{incomplete} Post hoc tests had Bonferroni's correction. Since \
+         group{adjusted}; from breathing to RR it used lags 0 to {compared}.{incomplete} \
+         Post hoc tests had Bonferroni's correction. Since \
          segments and lags are not independent, the groups were also compared on one mean per infant. Sobel's test, at lag \
          {examined}, assessed breathing rate as a mediator of sleep state and of gestational age.",
         version = env!("CARGO_PKG_VERSION"),

@@ -124,7 +124,10 @@ impl Fitted {
         let (terms, smaller) = (choice.chosen.len(), model.cases.min(model.controls));
         if terms * INFANTS_A_TERM > smaller {
             let size = words::counted(smaller, "infant");
-            result.notes.say(format!("the smaller group has {size}, under {INFANTS_A_TERM} a term of the model, so its odds ratios are unstable"));
+            result.notes.say(format!(
+                "the smaller group has {size}, under {INFANTS_A_TERM} a term of the model, so its odds ratios are \
+                 unstable"
+            ));
         }
         for (term, column) in self.data.terms.iter().zip(&self.data.columns) {
             let (lacking, all) = (column.iter().filter(|value| value.is_nan()).count(), column.len());
