@@ -8,6 +8,7 @@ async function start(setUp) {
     button.addEventListener("click", () => copyText(button));
   }
   unfoldForPrint();
+  keepBracketsWhole();
   const shared = document.getElementById("plotting-script");
   if (shared && !window.Plotly) {
     const url = shared.getAttribute("src");
@@ -23,6 +24,15 @@ async function start(setUp) {
       `This browser could not draw the figures (${error.message}). Try a current Chrome, Edge, Firefox or Safari.`,
     );
     throw error;
+  }
+}
+
+/** A narrow table then breaks a cell before its quartiles or interval, and not inside them. */
+function keepBracketsWhole() {
+  for (const cell of document.querySelectorAll("td.number.long, .table table:not(.sortable) th.number")) {
+    const parts = cell.textContent.split(/(\([^)]{1,20}\))/);
+    const whole = (textContent) => Object.assign(document.createElement("span"), { textContent, className: "whole" });
+    cell.replaceChildren(...parts.map((part, place) => (place % 2 ? whole(part) : part)));
   }
 }
 
