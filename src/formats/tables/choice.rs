@@ -47,7 +47,8 @@ fn clock_of(table: &NumberTable, index: usize, time: Option<usize>) -> Option<us
 
 fn find(table: &NumberTable, name: &str) -> Result<usize> {
     let key = key_of(name);
-    let rules: [&dyn Fn(usize, &Column) -> bool; 4] = [
+    type Rule<'a> = &'a dyn Fn(usize, &Column) -> bool;
+    let rules: [Rule; 4] = [
         &|_, column| column.heading.key == key,
         &|_, column| key_of(&column.heading.label) == key,
         &|index, _| format!("column_{}", index + 1) == key,
@@ -93,6 +94,8 @@ pub(super) fn unrivalled(table: &NumberTable, plan: Plan, remedy: &str) -> Resul
     let is_candidate = |column: &Column| match column.heading.role {
         _ if !column.has_values() => false,
         role if are_times => (role == Role::Beat || role == own.heading.role) && column.ascends() && !column.counts(),
+        // No heart is timed in whole seconds, so such a column is derived, as "RR change" is.
+        Role::Interval if column.is_whole() && column.median() < 10.0 => false,
         Role::Interval => {
             units::could_be_beat_interval(column.median()) || (0.5..2.0).contains(&(column.median() / own.median()))
         }
