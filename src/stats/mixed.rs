@@ -20,13 +20,11 @@ pub(crate) struct Mixed {
     /// Zero where the groups differ no more than chance predicts, or where no group has two observations.
     pub group_variance: f64,
     pub residual_variance: f64,
-    /// The observations less the fixed effects.
-    pub df_residual: f64,
     /// Satterthwaite's degrees of freedom for each slope's t-test, at least 1.
     pub df_slopes: Vec<f64>,
     /// The best linear unbiased prediction of each group's departure from the common intercept.
     pub intercepts: BTreeMap<usize, f64>,
-    /// Wald's F-test that every slope is zero, on `df_residual`.
+    /// Wald's F-test that every slope is zero, on the observations less the fixed effects.
     pub slopes_test: Measure<Test>,
 }
 
@@ -62,7 +60,6 @@ impl Mixed {
             coefficients: standardised.coefficients(&estimates, &fit.information, residual_variance),
             group_variance: ratio * residual_variance,
             residual_variance,
-            df_residual,
             df_slopes: (1..effects).map(|position| sums.satterthwaite(ratio, position).unwrap_or(1.0)).collect(),
             intercepts,
             slopes_test: require(effects > 1, "the model has no slope")

@@ -27,7 +27,7 @@ settings! {
         /// What more than this share of a scheme's recordings lack is no candidate (our choice).
         most_missing_fraction: f64 = 0.1, 0.0..=0.9;
         /// The schemes whose models are saved. `predict` takes, of those that a recording has windows for, the one with
-        /// the least error on unseen infants (our choice).
+        /// the least error on unseen infants, preferring those that beat the mean age (our choice).
         saved_schemes: Vec<Scheme> = super::SCHEMES.into();
     }
     check = |model| match model.saved_schemes.is_empty() {

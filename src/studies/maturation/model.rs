@@ -1,5 +1,7 @@
 //! The saved model of age, and what it says of one recording.
 
+use std::cmp::Ordering;
+
 use serde::{Deserialize, Serialize};
 
 use super::features::{self, Feature};
@@ -21,10 +23,10 @@ pub(super) const AUTONOMIC_AGE_LABEL: &str = "Autonomic age (weeks)";
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(in crate::studies) struct AgeModel {
-    /// That of the scheme with the least error on unseen infants.
+    /// That of the scheme that [ranks](Accuracy::rank) first.
     #[serde(flatten)]
     pub(super) best: SchemeModel,
-    /// For recordings without that scheme's windows, in order of their error.
+    /// For recordings without that scheme's windows, in the same order.
     pub(super) fallbacks: Vec<SchemeModel>,
 }
 
@@ -61,6 +63,14 @@ pub(super) struct Accuracy {
     pub beats_the_mean: bool,
 }
 
+impl Accuracy {
+    /// Models that beat the mean age come first, and then the least error. The schemes have different recordings, so one
+    /// with a narrow range of ages can have the least error and yet tell nothing.
+    pub fn rank(&self, other: &Self) -> Ordering {
+        other.beats_the_mean.cmp(&self.beats_the_mean).then(self.mae_weeks.total_cmp(&other.mae_weeks))
+    }
+}
+
 /// What a model says of one recording. What needs the true age is NaN without it.
 pub(super) struct Estimate<'a> {
     pub model: &'a SchemeModel,
@@ -82,7 +92,7 @@ impl AgeModel {
             .filter(is_wanted)
             .filter_map(|set| SchemeModel::new(set, trends, q_values, context))
             .collect();
-        saved.sort_by(|a, b| a.unseen_infants.mae_weeks.total_cmp(&b.unseen_infants.mae_weeks));
+        saved.sort_by(|a, b| a.unseen_infants.rank(&b.unseen_infants));
         let mut saved = saved.into_iter();
         Some(Self { best: saved.next()?, fallbacks: saved.collect() })
     }

@@ -163,11 +163,18 @@ fn kept_in_words(set: &ModelSet, model: &Validated) -> String {
 }
 
 fn selections(models: &Models, context: &Context) -> DisplayTable {
-    let runs = words::counted(context.study.maturation.model.lasso_repeats, "run");
+    let settings = &context.study.maturation.model;
+    let (runs, folds) = (words::counted(settings.lasso_repeats, "run"), settings.lasso_folds);
+    let sameness = match models.main().any(|set| set.full().is_some() && set.data.sample.infant_count() <= folds) {
+        true => format!(
+            " In a scheme with {folds} infants or fewer, every run has the same folds, so their agreement is no evidence."
+        ),
+        false => String::new(),
+    };
     let table = DisplayTable::new("The features that the LASSO kept", ["Model", "Features"]).published(["Published"]);
     let mut table = table.caption(format!(
         "In brackets, how many of the {runs} chose it. The three estimators of a band nearly coincide, so which \
-         of them is chosen is largely chance."
+         of them is chosen is largely chance.{sameness}"
     ));
     for set in models.main() {
         for (group, model) in set.models.iter().filter(|(group, _)| *group != Group::Temporal) {
@@ -250,8 +257,9 @@ fn introduce(saved: &AgeModel) -> String {
     if !saved.fallbacks.is_empty() {
         let others: Vec<String> = saved.fallbacks.iter().map(|model| initials(model.scheme)).collect();
         text += &format!(
-            " That scheme had the least error on unseen infants; as the best of several, the figure is slightly \
+            " That scheme had the least error on unseen infants{}; as the best of several, the figure is slightly \
              flattering. For a recording without such windows, predict falls back on {}.",
+            if saved.best.unseen_infants.beats_the_mean { " among those that beat the mean age" } else { "" },
             others.join(", then ")
         );
     }

@@ -211,6 +211,20 @@ fn a_single_repeat_does_not_set_the_slope_of_the_model_of_age() {
 }
 
 #[test]
+fn a_model_that_tells_nothing_is_not_saved_first_for_its_narrow_range_of_ages() {
+    let accuracy = |mae_weeks, beats_the_mean| super::model::Accuracy {
+        mae_weeks,
+        baseline_mae_weeks: if beats_the_mean { 3.0 } else { mae_weeks },
+        rms_error_weeks: mae_weeks,
+        q_value: None,
+        beats_the_mean,
+    };
+    let mut models = [accuracy(0.9, false), accuracy(2.0, true), accuracy(0.5, false), accuracy(1.5, true)];
+    models.sort_by(|a, b| a.rank(b));
+    assert_eq!(models.map(|model| model.mae_weeks), [1.5, 2.0, 0.5, 0.9]);
+}
+
+#[test]
 fn a_chart_gives_normal_centiles_on_its_scale() {
     let line = Line { intercept: -2.0, slope: 0.1 };
     let chart =
