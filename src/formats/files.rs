@@ -61,7 +61,7 @@ pub(super) fn decode_text(bytes: &[u8]) -> String {
 }
 
 /// Text from a file, made short and printable for a message.
-pub(super) fn quoted(text: &str) -> String {
+pub(crate) fn quoted(text: &str) -> String {
     const LONGEST: usize = 40;
     let shown: String = text.chars().take(LONGEST).map(|char| if char.is_control() { '?' } else { char }).collect();
     format!("'{shown}{}'", if text.chars().nth(LONGEST).is_some() { "..." } else { "" })

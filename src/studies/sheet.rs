@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{Exclusion, words};
+use crate::formats::files::quoted;
 use crate::formats::{Member, tables};
 use crate::recording::{Cell, Notes};
 use crate::{Error, Result};
@@ -48,6 +49,22 @@ pub(super) fn harmonise(members: &mut [Member], notes: &mut Notes) {
             let read = first.replace(',', ".");
             notes.warn(format!("in column '{column}', {first} is read as {read}; write thousands without a comma"));
         }
+        warn_of_words_among_numbers(members, &column, notes);
+    }
+}
+
+/// One cell such as `12 d` or `<5` would keep a whole column from being taken as a quantity.
+fn warn_of_words_among_numbers(members: &[Member], column: &str, notes: &mut Notes) {
+    let filled = members.iter().filter(|member| label(member, column).is_some());
+    let (others, numbers): (Vec<&Member>, Vec<&Member>) = filled.partition(|member| number(member, column).is_nan());
+    if let Some(first) = others.first().filter(|_| others.len() < numbers.len()) {
+        let text = cell(first, column).and_then(Cell::as_str).unwrap_or_default();
+        notes.warn(format!(
+            "column '{column}' holds numbers in all but {}, such as {} for {}; write a bare number there, or nothing",
+            words::counted(others.len(), "cell"),
+            quoted(text),
+            first.name
+        ));
     }
 }
 
@@ -208,6 +225,13 @@ mod tests {
         for cells in [["n", "y", "cpap"], ["0", "1", "2"], ["0", "1", "1"]] {
             assert_eq!(harmonised(&cells), (cells.map(String::from).to_vec(), Notes::default()));
         }
+    }
+
+    #[test]
+    fn a_word_among_numbers_is_named() {
+        let (_, notes) = harmonised(&["3", "12 d", "n/a", "7", "<5", "4"]);
+        assert!(notes.warnings().any(|warning| warning.contains("all but 2 cells, such as '12 d'")), "{notes:?}");
+        assert_eq!(harmonised(&["3", "cpap", "n/a", "room air"]).1, Notes::default());
     }
 
     #[test]

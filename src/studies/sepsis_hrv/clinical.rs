@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 use super::measures::{self, Features, MEASURES};
 use super::{Infants, published};
 use crate::dsp::describe::median;
-
 use crate::recording::{Measure, Notes, Row, Table};
 use crate::stats::ranks::mann_whitney;
 use crate::stats::roc::Roc;
@@ -124,11 +123,14 @@ pub(super) fn characteristics(
         true => Section::new("The infants").text("The sheet has no clinical column to compare between the groups."),
         false => Section::new("The infants").table(table),
     };
-    match passed_over.is_empty() {
-        true => section,
-        false => section
-            .text(format!("Not compared, as neither all numbers nor a few categories: {}.", words::list(passed_over))),
+    if passed_over.is_empty() {
+        return section;
     }
+    let names = words::list(passed_over);
+    notes.say(format!(
+        "the groups are not compared in columns that hold neither all numbers nor a few categories: {names}"
+    ));
+    section.text(format!("Not compared, as neither all numbers nor a few categories: {names}."))
 }
 
 /// Tests every measure against each two-level column, in all infants and within the controls and the cases.

@@ -159,10 +159,13 @@ impl Predictor for SepsisModel {
         };
         let mut result = self.frame(context);
         let [first, typical, highest] = [probabilities[0], quantile(&probabilities, 0.5), highest].map(words::percent);
+        let [low, high] = ["probability_low", "probability_high"]
+            .map(|column| words::percent(rows[0].get(column).as_f64().unwrap_or(f64::NAN)));
         result.findings.push(format!(
-            "{name}: the probability of {} is {first} on the first run of beats, which is the one that the study uses. \
-             Over all runs ({}) its median is {typical}, and it peaks at {highest} after {}.",
+            "{name}: the probability of {} is {first} ({} interval {low} to {high}) on the first run of beats, which is \
+             the one that the study uses. Over all runs ({}) its median is {typical}, and it peaks at {highest} after {}.",
             self.outcome,
+            words::percent(confidence),
             rows.len(),
             describe_duration(highest_s)
         ));
