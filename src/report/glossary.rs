@@ -69,7 +69,7 @@ pub(super) const VARIABILITY: [Term; 23] = [
     Term::new("hf_ms2", "HF power", "ms²",
         "Variability at high frequencies, which include the rate of breathing.").logarithmic(),
     Term::new("total_ms2", "Total power", "ms²",
-        "The sum of the three bands.").logarithmic(),
+        "Variability in the three bands together. Medians do not add up, so it need not equal the sum of theirs.").logarithmic(),
     Term::new("lf_hf_ratio", "LF/HF ratio", "",
         "Slow variability over fast. In preterm infants it is a poor guide to autonomic balance.").logarithmic(),
     Term::new("vlf_lf_ratio", "VLF/LF ratio", "",

@@ -95,7 +95,12 @@ fn gathered<'a>(texts: impl Iterator<Item = &'a str>) -> Vec<String> {
 /// Starts with a capital, unless the first word may be the name of a file or a column.
 pub(super) fn sentence(text: &str) -> String {
     let mut sentence = text.to_owned();
-    if text.split(' ').next().is_some_and(|word| word.bytes().all(|byte| byte.is_ascii_lowercase())) {
+    // A file's name may have spaces, as in `bed 4.csv: no such file`.
+    let opens_with_file = text.split_once(": ").is_some_and(|(head, _)| {
+        head.rsplit_once('.').is_some_and(|(_, ending)| ending.bytes().all(|byte| byte.is_ascii_alphabetic()))
+    });
+    let first_word = text.split(' ').next().unwrap_or_default();
+    if !opens_with_file && first_word.bytes().all(|byte| byte.is_ascii_lowercase()) {
         sentence[..text.len().min(1)].make_ascii_uppercase();
     }
     if !text.is_empty() && !text.ends_with(['.', '?', '!']) {
@@ -119,8 +124,8 @@ mod tests {
     #[test]
     fn a_file_name_keeps_its_case_at_the_head_of_a_sentence() {
         assert_eq!(
-            ["no ECG", "a.csv is empty.", "é", " é", ""].map(sentence),
-            ["No ECG.", "a.csv is empty.", "é.", " é.", ""]
+            ["no ECG", "a.csv is empty.", "bed 4.csv: empty", "é", " é", ""].map(sentence),
+            ["No ECG.", "a.csv is empty.", "bed 4.csv: empty.", "é.", " é.", ""]
         );
     }
 
