@@ -86,6 +86,8 @@ def duration(seconds: float) -> str:
 if __name__ == "__main__":
     cpu = Path("/proc/cpuinfo")
     lines = cpu.read_text().splitlines() if cpu.exists() else []
-    print(next((line.split(": ")[1] for line in lines if line.startswith("model name")), platform.processor()))
+    facts = {name.strip(): value.strip() for name, _, value in (line.partition(":") for line in lines)}
+    vectors = [name for name in ("avx2", "avx512f") if name in facts.get("flags", "").split()]
+    print(facts.get("model name", platform.processor()), *vectors, sep=", ")
     packages = ["neorhythm", "sleepecg", "antropy", "neurokit2", "idtxl-uv", "PyWavelets", "scipy", "numpy"]
     print(", ".join(f"{name} {version(name)}" for name in packages))

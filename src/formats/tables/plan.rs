@@ -59,7 +59,23 @@ impl<'a> Parts<'a> {
             return Err(unreadable_times(table, unread));
         }
         let is_value = |&index: &usize| ranks[index].is_none() && columns[index].content == Content::Numbers;
-        Ok(Self { table, time, values: (0..columns.len()).filter(is_value).collect() })
+        let parts = Self { table, time, values: (0..columns.len()).filter(is_value).collect() };
+        parts.unreadable_intervals().map_or(Ok(parts), Err)
+    }
+
+    /// The column that is headed as the intervals holds no numbers, and the row numbers would be read in its place.
+    fn unreadable_intervals(&self) -> Option<Error> {
+        let table = self.table;
+        let index = table.columns.iter().position(|column| column.heading.role == Role::Interval)?;
+        let (column, name) = (&table.columns[index], table.describe(index));
+        match &column.first_text {
+            _ if !self.values.is_empty() || column.has_values() => None,
+            Some((line, cell)) if cell.starts_with(|first: char| first.is_ascii_digit()) => {
+                let advice = "write it like 412.5, with the unit in the heading only";
+                Some(table.rows.error_at(*line, format!("{} in {name} is not a plain number; {advice}", quoted(cell))))
+            }
+            _ => self.true_time().is_none().then(|| table.error(format!("{name} holds no numbers"))),
+        }
     }
 
     fn with_role(&self, role: Role) -> Option<usize> {

@@ -141,6 +141,9 @@ fn a_refusal_says_what_was_found() {
     assert_refused(table("RR (/min)", &rr, |row, _| (55 + row % 4).to_string()), &["respiratory rate"]);
     let minutes = table("Time,RR (ms)", &rr, |row, ms| format!("23:{},{ms}", 50 + row / 20));
     assert_refused(minutes, &["line 2: '23:50'", "hours and minutes", "delete this column"]);
+    let with_units = table("Beat,RR", &rr, |row, ms| format!("{},{ms} ms", row + 1));
+    assert_refused(with_units, &["line 2: '400 ms' in column 'RR'", "heading"]);
+    assert_refused(table("Beat,RR (ms)", &rr, |row, _| format!("{},", row + 1)), &["holds no numbers"]);
 }
 
 #[test]
