@@ -123,7 +123,10 @@ impl Batch {
             true => folder.remove(REPORT, &mut notes)?,
             false if has_own_report => {}
             false => {
-                folder.stage(SHARED_SCRIPT, report::plotting_script())?;
+                // Only the recordings' own reports need it.
+                if outcomes.iter().any(|outcome| outcome.failure.is_none()) {
+                    folder.stage(SHARED_SCRIPT, report::plotting_script())?;
+                }
                 folder.stage(REPORT, report::cohort(&summary)?)?;
             }
         }

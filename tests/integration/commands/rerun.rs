@@ -104,3 +104,17 @@ fn a_later_call_into_the_same_folder_loses_no_report() {
     let summary = crate::command::read_rows(out.join("summary.csv"));
     assert_eq!(summary.iter().map(|row| &row["status"]).collect::<Vec<_>>(), ["ok", "failed"]);
 }
+
+#[test]
+fn a_failed_call_leaves_nothing_behind_once_it_is_mended() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    fs::write(folder.join("a.txt"), "").unwrap();
+    neorhythm(folder, "analyze a.txt --out out").ended_with(1, "empty");
+    fs::write(folder.join("a.txt"), "400\n410\n405\n".repeat(100)).unwrap();
+    for out in ["out", "fresh"] {
+        neorhythm(folder, &format!("analyze a.txt --out {out}")).succeeded();
+    }
+    let names = |out: &str| contents(&folder.join(out)).into_keys().collect::<Vec<_>>();
+    assert_eq!(names("out"), names("fresh"));
+}
