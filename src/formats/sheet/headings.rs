@@ -45,7 +45,8 @@ pub(super) fn known_name(key: &str) -> Option<&'static str> {
 
 /// The known column that an unknown heading is a near miss of.
 pub(super) fn likely_name(key: &str) -> Option<&'static str> {
-    if known_name(key).is_some() || key.len() > 30 {
+    // Every cell at the top of every table comes here, and most are numbers.
+    if !key.contains(char::is_alphabetic) || key.len() > 30 || known_name(key).is_some() {
         return None;
     }
     let is_misspelt =
