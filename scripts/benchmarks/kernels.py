@@ -10,7 +10,7 @@ import numpy as np
 import pywt
 import sleepecg
 import wfdb
-from measure import agree, best_of, recording, show, use_cores
+from measure import agree, best_of, in_turns, recording, show, use_cores
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -21,7 +21,7 @@ def beats(ecg: Floats) -> None:
     following = np.searchsorted(theirs_s, ours_s - 0.05).clip(max=len(theirs_s) - 1)
     shared = 2 * np.sum(np.abs(theirs_s[following] - ours_s) <= 0.05) / (len(ours_s) + len(theirs_s))
     agree("the share of beats that both find", shared, 1, 0.02)
-    times = best_of(20, lambda: nr.detect_beats(ecg, 500)), best_of(10, lambda: sleepecg.detect_heartbeats(ecg, 500))
+    times = in_turns(5, lambda: nr.detect_beats(ecg, 500), lambda: sleepecg.detect_heartbeats(ecg, 500))
     show("Beats, an hour at 500 Hz; sleepecg", *times, f"{shared:.2%} shared")
 
 
@@ -36,7 +36,7 @@ def entropies(rr_ms: Floats, kind: str) -> None:
 
     for found, expected in zip(ours(), theirs(), strict=True):
         agree("entropy", found, expected, 1e-9)
-    show(f"Both entropies, 1,024 {kind} intervals; antropy", best_of(500, ours), best_of(30, theirs))
+    show(f"Both entropies, 1,024 {kind} intervals; antropy", *in_turns(50, ours, theirs))
 
 
 def conditional_information() -> None:
@@ -52,7 +52,7 @@ def conditional_information() -> None:
     jidt.initialise(1, 1, 2)
     jidt.setObservations(*(jpype.JArray.of(np.ascontiguousarray(part)) for part in (x[:, None], y[:, None], z)))
     agree("conditional information", nr.cmi_test(x, y, z).value, jidt.computeAverageLocalOfObservations(), 1e-3)
-    times = best_of(200, lambda: nr.cmi_test(x, y, z)), best_of(8, lambda: jidt.computeSignificance(1, 100))
+    times = in_turns(20, lambda: nr.cmi_test(x, y, z), lambda: jidt.computeSignificance(1, 100))
     show("100 surrogates of 290 points; JIDT", *times)
 
 
@@ -67,8 +67,8 @@ def maturation_features(rr_ms: Floats) -> None:
 
     scales = 2 * 2 ** (np.arange(10 * np.log2(len(at_6_hz) / 2**2.5)) / 10)
     morlet = f"cmor2.0-{6 / (2 * np.pi)}"
-    peer_s = best_of(10, lambda: pywt.cwt(at_6_hz, scales, morlet, method="fft"))
-    show("Lavanga's 27 features, 10 min; PyWavelets' transform alone", best_of(20, ours), peer_s)
+    times = in_turns(2, ours, lambda: pywt.cwt(at_6_hz, scales, morlet, method="fft"))
+    show("Lavanga's 27 features, 10 min; PyWavelets' transform alone", *times)
 
 
 def main() -> None:
