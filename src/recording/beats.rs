@@ -17,6 +17,13 @@ choices! {
     }
 }
 
+impl Label {
+    /// Whether cleaning changed it. An edit in review is no correction.
+    pub fn is_corrected(self) -> bool {
+        matches!(self, Self::Inserted | Self::Replaced | Self::Rejected)
+    }
+}
+
 /// Heartbeats in ascending time. `times_s`, `rr_ms` and `labels` have one entry a beat.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Beats {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::words;
-use crate::recording::{Beats, Label};
+use crate::recording::Beats;
 use crate::{Error, Result};
 
 /// The first run of `length` intervals with no gap and few corrections, and after each the first that starts at least
@@ -24,9 +24,9 @@ pub(super) fn sound_runs(
         }
         unbroken += 1;
         longest = longest.max(unbroken);
-        corrected += usize::from(is_corrected(beats.labels[last]));
+        corrected += usize::from(beats.labels[last].is_corrected());
         if unbroken > length {
-            corrected -= usize::from(is_corrected(beats.labels[last - length]));
+            corrected -= usize::from(beats.labels[last - length].is_corrected());
         }
         if unbroken >= length && corrected <= allowed && last + 1 - length >= next_start {
             runs.push(last + 1 - length..last + 1);
@@ -43,8 +43,4 @@ pub(super) fn sound_runs(
             Err(Error::Data(format!("in every run of {length} intervals, cleaning corrected more than {limit}")))
         }
     }
-}
-
-pub(super) fn is_corrected(label: Label) -> bool {
-    matches!(label, Label::Inserted | Label::Replaced | Label::Rejected)
 }

@@ -128,8 +128,8 @@ pub(super) fn clinical_columns<'a>(members: impl IntoIterator<Item = &'a Member>
     names.filter(|name| seen.insert(name)).collect()
 }
 
-pub(super) fn has_column(members: &[Member], column: &str) -> bool {
-    members.iter().any(|member| label(member, column).is_some())
+pub(super) fn has_column<'a>(members: impl IntoIterator<Item = &'a Member>, column: &str) -> bool {
+    members.into_iter().any(|member| label(member, column).is_some())
 }
 
 /// `content` says what the column holds, such as "each infant's age in weeks".

@@ -104,7 +104,7 @@ impl Finder<'_> {
     fn breaths_are_clean(self, span: Span) -> bool {
         self.breaths.is_none_or(|breaths| {
             let labels = &breaths.labels[span.select(&breaths.times_s)];
-            let corrected = labels.iter().filter(|&&label| is_corrected(label)).count();
+            let corrected = labels.iter().filter(|label| label.is_corrected()).count();
             !labels.is_empty() && corrected as f64 / labels.len() as f64 <= self.settings.max_corrected_fraction
         })
     }
@@ -117,14 +117,10 @@ pub(super) fn state_of(states: &[StateSpan], span: Span) -> String {
     }
 }
 
-fn is_corrected(label: Label) -> bool {
-    !matches!(label, Label::Normal | Label::Manual)
-}
-
 /// Entry n is the number of corrections among the first n labels.
 fn running_count(labels: &[Label]) -> Vec<usize> {
     let counts = labels.iter().scan(0, |count, &label| {
-        *count += usize::from(is_corrected(label));
+        *count += usize::from(label.is_corrected());
         Some(*count)
     });
     std::iter::once(0).chain(counts).collect()

@@ -82,7 +82,7 @@ fn methods(cohort: &Cohort<Features>, infants: usize, context: &Context) -> Stri
 /// The paper's table 1, with how much bradycardia each recording gave.
 pub(super) fn recordings(cohort: &Cohort<Features>) -> Section {
     let mut clinical = vec![("pma_weeks", "Age (weeks)"), ("weight_g", "Weight (g)")];
-    clinical.retain(|(column, _)| cohort.members().any(|member| sheet::label(member, column).is_some()));
+    clinical.retain(|(column, _)| sheet::has_column(cohort.members(), column));
     let measured = ["Length", "Mean heart rate (bpm)", "Bradycardias", "Slow beats kept", "Samples in B"];
     let header = ["Recording"].into_iter().chain(clinical.iter().map(|(_, label)| *label)).chain(measured);
     let mut table = DisplayTable::new("", header).caption(

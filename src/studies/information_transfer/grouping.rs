@@ -49,7 +49,7 @@ impl GroupingSettings {
         let by_age = self.goes_by_age(members.iter(), shared);
         let (column, fewest) = (if by_age { AGE_COLUMN } else { &shared.column }, shared.fewest_infants);
         match (by_age, self.by) {
-            (false, GroupBy::Auto) if !sheet::has_column(members, column) => sheet::require_column(
+            (false, GroupBy::Auto) if !sheet::has_column(members.iter(), column) => sheet::require_column(
                 members,
                 AGE_COLUMN,
                 &format!("the gestational age at birth, or else a column '{column}'"),
@@ -57,12 +57,12 @@ impl GroupingSettings {
             (true, _) => sheet::require_column(members, column, "the gestational age at birth")?,
             (false, _) => sheet::require_column(members, column, "the label of each recording's group")?,
         }
-        if by_age && self.by == GroupBy::Auto && sheet::has_column(members, &shared.column) {
+        if by_age && self.by == GroupBy::Auto && sheet::has_column(members.iter(), &shared.column) {
             let other = &shared.column;
             notes
                 .warn(format!("the groups come from {AGE_COLUMN}; to compare the labels in '{other}', set {BY_LABEL}"));
         }
-        if !by_age && self.by == GroupBy::Auto && sheet::has_column(members, AGE_COLUMN) {
+        if !by_age && self.by == GroupBy::Auto && sheet::has_column(members.iter(), AGE_COLUMN) {
             notes.warn(format!(
                 "the groups come from the labels in '{column}', since {AGE_COLUMN} gives no two groups of \
                  {fewest} infants"
@@ -93,7 +93,7 @@ impl GroupingSettings {
         }
         let in_range = |range: usize| members.clone().filter(move |member| self.range_of(member) == Some(range));
         let is_filled = |range: &usize| sheet::count_infants(in_range(*range)) >= shared.fewest_infants;
-        let has = |column: &str| members.clone().any(|member| sheet::label(member, column).is_some());
+        let has = |column: &str| sheet::has_column(members.clone(), column);
         (0..=self.edges_weeks.len()).filter(is_filled).count() >= 2 || has(AGE_COLUMN) && !has(&shared.column)
     }
 

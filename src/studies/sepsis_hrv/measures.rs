@@ -10,7 +10,6 @@ use crate::dsp::describe::median;
 use crate::events::windows::Window;
 use crate::hrv::{Family, HrvSettings, Series, Spectrum};
 use crate::recording::{Absent, Beats, EventKind, Measure, Measures, Row, Span};
-use crate::studies::runs::is_corrected;
 use crate::studies::{Infant, words};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -81,7 +80,7 @@ impl Features {
         own.rr_ms[0] = f64::NAN;
 
         let measures = measure(&own, segment, settings);
-        let corrected = beats.labels[run.clone()].iter().filter(|&&label| is_corrected(label)).count();
+        let corrected = beats.labels[run.clone()].iter().filter(|label| label.is_corrected()).count();
         let mut row = Row::default().with("start_s", span.start_s).with("end_s", span.end_s);
         row.set("corrected_fraction", corrected as f64 / run.len() as f64);
         let bradycardias = prepared.events.iter().filter(|event| event.kind == EventKind::Bradycardia);
