@@ -83,7 +83,7 @@ pub(crate) fn mean_and_deviation(values: &[f64]) -> String {
 
 /// The sentence of a methods paragraph, with a space before it, for a cohort in which some infants have several recordings.
 pub(crate) fn counted_once(has_repeats: bool) -> &'static str {
-    if has_repeats { " An infant with several recordings counted once, by their median." } else { "" }
+    if has_repeats { " For an infant with several recordings, the median of their values was used." } else { "" }
 }
 
 /// A value with its interval in brackets, each written by `write`.

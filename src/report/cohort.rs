@@ -19,11 +19,11 @@ type Rate = (&'static str, &'static str, &'static str);
 const ECTOPIC_RATE: &str = "ectopic_beats_per_1000";
 const RATES: [Rate; 6] = [
     (ECTOPIC_RATE, "ectopic_beats", "Ectopic beats per 1,000"),
-    ("bradycardias_per_hour", "bradycardias", "Bradycardias an hour"),
-    ("apnoeas_per_hour", "apnoeas", "Apnoeas an hour"),
-    ("pauses_per_hour", "pauses", "Pauses an hour"),
-    ("desaturations_per_day", "desaturations", "Desaturations a day"),
-    ("trend_bradycardias_per_day", "trend_bradycardias", "Trend bradycardias a day"),
+    ("bradycardias_per_hour", "bradycardias", "Bradycardias per hour"),
+    ("apnoeas_per_hour", "apnoeas", "Apnoeas per hour"),
+    ("pauses_per_hour", "pauses", "Pauses per hour"),
+    ("desaturations_per_day", "desaturations", "Desaturations per day"),
+    ("trend_bradycardias_per_day", "trend_bradycardias", "Trend bradycardias per day"),
 ];
 const MEDIANS: [&str; 6] = ["mean_rr_ms", "sdnn_ms", "rmssd_ms", "sampen", "hr_mean_bpm", "spo2_mean_percent"];
 

@@ -8,7 +8,8 @@ use crate::recording::Row;
 const MOST_GROUPS: usize = 8;
 const NO_GROUP: &str = "No group";
 const CAUTION: &str =
-    "Each point is one recording, so an infant with several counts several times. Nothing is tested here.";
+    "Each point is one recording, so an infant with several recordings appears more than once. \
+     These figures are descriptive, and no tests were performed.";
 
 /// `measures` are the columns to show, each with its heading. A section without figures is left out.
 pub(super) fn sections(rows: &[Row], measures: &[(&str, String)]) -> Vec<Section> {

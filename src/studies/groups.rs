@@ -46,7 +46,8 @@ impl GroupSettings {
         let groups = self.of(members)?;
         for group in groups.all().filter(|group| matches!(group, Group::Further(_))) {
             let name = groups.name(group);
-            let remark = format!("the label '{name}' is neither case nor control, and is taken as a further group");
+            let remark = format!("the label '{name}' is neither case nor control, and is treated as a further \
+                 group");
             if lists(&self.further, &name) { notes.say(remark) } else { notes.warn(remark) }
         }
         Ok(sheet::exclude_without(members, &self.column))
@@ -54,7 +55,7 @@ impl GroupSettings {
 
     fn check_labels(&self, labels: &BTreeSet<String>) -> Result<()> {
         let found = labels.iter().take(20).map(|label| format!("'{label}'")).collect::<Vec<_>>().join(", ");
-        let refuse = |problem: String| Err(Error::Data(format!("column '{}' holds {found}: {problem}", self.column)));
+        let refuse = |problem: String| Err(Error::Data(format!("column '{}' contains {found}: {problem}", self.column)));
         if labels.len() < 2 {
             return refuse("that is a single group, and this study compares two".into());
         }
@@ -62,7 +63,7 @@ impl GroupSettings {
         for (flag, wanted, usual) in [("case", &self.case, &default.case), ("control", &self.control, &default.control)]
         {
             if !labels.iter().any(|label| lists(wanted, label)) {
-                return refuse(format!("no label marks a {flag} ({}); name yours with --{flag}", wanted.join(", ")));
+                return refuse(format!("no label identifies a {flag} ({}); name your label with --{flag}", wanted.join(", ")));
             }
             let is_found = |listed: &str| labels.iter().any(|label| names(listed, label));
             if let Some(absent) = wanted.iter().find(|listed| !is_found(listed) && !usual.contains(listed)) {
@@ -103,8 +104,9 @@ impl GroupSettings {
             let first = first_labels.entry(&member.subject).or_insert_with(|| label.clone());
             if self.group(first) != self.group(&label) {
                 let advice = format!(
-                    "the tests compare different infants, so keep each infant's recordings of one group, or use \
-                     `neorhythm study compare --by {}`, which compares an infant with itself",
+                    "the tests compare independent groups, so keep each infant's recordings from \
+                     one group only, or use `neorhythm study compare --by {}`, which makes \
+                     within-infant comparisons",
                     self.column
                 );
                 return Err(Error::Data(format!(

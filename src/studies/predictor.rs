@@ -52,6 +52,6 @@ impl FeatureRange {
     /// The warning for a value that [`is_outside`](Self::is_outside).
     pub fn warning(&self) -> String {
         let [lowest, highest] = [self.lowest, self.highest].map(words::number);
-        format!("{} lies outside the range that the model was fitted on ({lowest} to {highest})", self.name)
+        format!("{} lies outside the range of the model's training data ({lowest} to {highest})", self.name)
     }
 }

@@ -36,12 +36,13 @@ pub(super) fn sound_runs(
     match runs.is_empty() {
         false => Ok(runs),
         true if longest < length => {
-            Err(Error::Data(format!("no run of {length} intervals without a gap; the longest has {longest}")))
+            Err(Error::Data(format!("there is no run of {length} intervals without a gap; the longest has {longest}")))
         }
         true => {
             let limit = words::percent(most_corrected_fraction);
             Err(Error::Data(format!(
-                "in every run of {length} intervals, cleaning corrected more than {limit}, counting those beside ectopic beats"
+                "in every run of {length} intervals, cleaning corrected more than {limit}, \
+                 including the intervals next to ectopic beats"
             )))
         }
     }

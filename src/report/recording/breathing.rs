@@ -24,12 +24,13 @@ pub(super) fn section(analysis: &Analysis) -> Section {
 
     let is_several = found.len() > 1;
     let header = if is_several { &["Measure", "Median", "IQR"][..] } else { &["Measure", "Value"] };
-    let mut table = DisplayTable::new("", header.iter().copied().chain(["What it means"]))
-        .caption("A median hides what happens in only a few windows, such as periodic breathing. Every window is in breathing_variability.csv.");
+    let mut table = DisplayTable::new("", header.iter().copied().chain(["Description"]))
+        .caption("A median does not reflect what happens in only a few windows, such as periodic \
+             breathing. The values for every window are in breathing_variability.csv.");
     for (measure, values) in chosen {
         let meaning = match values.len() {
             0 => "Not measured: see the notes in breathing_variability.csv.".to_owned(),
-            count if count < found.len() => format!("{} (From {}.)", measure.meaning, counted(count, "window")),
+            count if count < found.len() => format!("{} (Based on {}.)", measure.meaning, counted(count, "window")),
             _ => measure.meaning.to_owned(),
         };
         let spread = is_several.then(|| middle_half(&values));

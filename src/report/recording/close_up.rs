@@ -118,9 +118,10 @@ fn spectrum(points: &[(f64, f64)], edges_hz: [f64; 4]) -> Figure {
         Layer::Line(Curve::new(name, thinned(shown[first..shown.len().min(end + 1)].to_vec())))
     };
     let layers = ["VLF", "LF", "HF"].into_iter().zip(edges_hz.windows(2)).map(band).collect();
-    let [x, y] = ["Frequency (Hz)", "Power density (ms²/Hz)"].map(Axis::logarithmic);
-    Figure::new("Spectrum", x, y, Plot::Layers(layers))
-        .caption("How the variability is spread over slow and fast rhythms, by Welch's method. 1 Hz is 60 a minute.")
+    let [x, y] = ["Frequency (Hz)", "Power spectral density (ms²/Hz)"].map(Axis::logarithmic);
+    Figure::new("Power spectrum", x, y, Plot::Layers(layers))
+        .caption("The distribution of RR variability over frequency, estimated by Welch's method. 1 \
+             Hz is 60 cycles per minute.")
 }
 
 fn fluctuation(fits: [Measure<Fluctuation>; 2]) -> Measure<Figure> {
@@ -135,9 +136,10 @@ fn fluctuation(fits: [Measure<Fluctuation>; 2]) -> Measure<Figure> {
         layers.push(Layer::Points { points: Curve::new(&name, sizes().zip(fluctuations)), labels: Vec::new() });
         layers.push(Layer::Line(Curve::new(name, sizes().map(|size| (size, (intercept + alpha * size.ln()).exp())))));
     }
-    let [x, y] = ["Length of stretch (beats)", "Fluctuation (ms)"].map(Axis::logarithmic);
-    Ok(Figure::new("Detrended fluctuation (DFA)", x, y, Plot::Layers(layers))
-        .caption("How fluctuations grow with the length of the stretch. The slopes are α1 and α2."))
+    let [x, y] = ["Box size (beats)", "Fluctuation (ms)"].map(Axis::logarithmic);
+    Ok(Figure::new("Detrended fluctuation analysis (DFA)", x, y, Plot::Layers(layers))
+        .caption("Fluctuation is plotted against box size on logarithmic axes. The slopes are the \
+             exponents α1 and α2."))
 }
 
 /// `None` if coupling was not measured, or if the two signals are nowhere both there for long enough.
@@ -161,16 +163,17 @@ fn map(analysis: &Analysis, window: Span) -> Result<Option<Figure>> {
     let row = |frequency: usize| map.r2[frequency..].iter().copied().step_by(stride * frequencies).collect();
     let heat_map = HeatMap {
         rows: (0..frequencies).map(row).collect(),
-        signals: vec![signal("Interval (ms)", map.x), signal("Breathing signal", map.y)],
+        signals: vec![signal("RR interval (ms)", map.x), signal("Breathing signal", map.y)],
         x: seconds.iter().copied().step_by(stride).collect(),
         y: map.frequencies_hz,
-        colour: Axis::between("R² (0 unrelated, 1 in step)", 0.0, 1.0),
+        colour: Axis::between("R² (0 to 1)", 0.0, 1.0),
     };
     let time = format!("Time from {} (s)", moment(span.start_s, physiology.clock));
-    let caption = "Yellow marks the times and frequencies at which heart rate and breathing move together. Scattered \
-                   patches arise by chance, above all at low frequencies; a steady band at the breathing rate does not.";
+    let caption = "Yellow marks the times and frequencies at which heart rate and breathing are strongly \
+         correlated. Scattered patches occur by chance, especially at low frequencies, whereas a \
+         continuous band at the breathing rate indicates coupling.";
     Ok(Some(
-        Figure::new("Heart and breathing in step (R² map)", time, "Frequency (Hz)", Plot::HeatMap(heat_map))
+        Figure::new("Time-frequency correlation (R² map)", time, "Frequency (Hz)", Plot::HeatMap(heat_map))
             .caption(caption),
     ))
 }

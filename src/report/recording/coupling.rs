@@ -18,12 +18,13 @@ use crate::recording::WallClock;
 const MOST_WINDOWS: usize = 2000;
 
 pub(super) fn section(analysis: &Analysis) -> Section {
-    let mut section = Section::new("Heart and breathing");
+    let mut section = Section::new("Cardiorespiratory coupling");
     let transfer_entropy = analysis.transfer_entropy.as_ref();
     let bands = analysis.time_frequency.as_ref().and_then(bands);
     if let Some(table) = transfer_entropy {
         section = section.text(
-            "Each of these measures is above zero even for unrelated signals, so read it against its chance level.",
+            "These measures are above zero even for unrelated signals, so compare each with its \
+             chance level, which is its value in surrogate data.",
         );
         section = match transfer_entropy_table(table) {
             Some(summary) => section.table(summary),
@@ -66,8 +67,8 @@ fn transfer_entropy_table(table: &Table) -> Option<DisplayTable> {
         false => &["Direction", "Median (nats)", "IQR", "Segments with p ≤ 0.05"],
     };
     let mut summary = DisplayTable::new("Transfer entropy", header.iter().copied()).caption(
-        "How much the past of one signal helps to predict the other, beyond that signal's own past. Chance alone gives \
-         p ≤ 0.05 in about 1 segment of 20.",
+        "Transfer entropy measures how much the past of one signal improves the prediction of \
+         the other, beyond the other's own past. About 1 segment in 20 has p ≤ 0.05 by chance.",
     );
     for (name, rows) in directions(table) {
         let [values, p_values] = ["te_nats", "p_value"].map(|column| known(table, column, &rows));
@@ -91,7 +92,8 @@ fn transfer_entropy_boxes(table: &Table, clock: Option<WallClock>) -> Option<Fig
     samples.iter().any(|sample| sample.values.iter().filter(|value| value.is_finite()).count() > 1).then(|| {
         let plot = Plot::Boxes { samples: samples.into(), paired: false };
         Figure::new("Transfer entropy in each window", "", TRANSFER_ENTROPY.heading(), plot)
-            .caption("A point for each window. It is 0 where no past value of the source helped.")
+            .caption("Each point is one window. The value is 0 if no past value of the source \
+                 improved the prediction.")
     })
 }
 
@@ -107,17 +109,18 @@ fn bands(table: &Table) -> Option<Figure> {
             None => bands.push(vec![row]),
         }
     }
-    let series = [("Observed", "fraction_above"), ("By chance", "chance_fraction_above")].map(|(name, column)| {
+    let series = [("Observed", "fraction_above"), ("Chance level", "chance_fraction_above")].map(|(name, column)| {
         let heights = bands.iter().map(|rows| 100.0 * mean(&known(table, column, rows))).collect();
         Heights { name: name.into(), heights }
     });
     series[0].heights.iter().any(|height| height.is_finite()).then(|| {
         let categories = bands.iter().map(|rows| format!("{}–{}", lows_hz[rows[0]], highs_hz[rows[0]])).collect();
         let plot = Plot::Bars { categories, series: series.into() };
-        Figure::new("Time in step, by frequency", "Band (Hz)", format!("Share with R² above {threshold} (%)"), plot)
+        Figure::new("Time-frequency correlation by band", "Band (Hz)", format!("Cells with R² above {threshold} (%)"), plot)
             .caption(
-                "The mean over the windows; the chance level comes from shifting the breathing in time. Above half the \
-             heart rate the intervals carry nothing of their own.",
+                "Bars show the mean across windows. The chance level comes from surrogate data \
+                 in which the breathing signal is shifted in time. Above half the heart rate, RR \
+                 intervals carry no independent information.",
             )
     })
 }
@@ -128,12 +131,15 @@ fn information(section: Section, table: &Table) -> Section {
         return section
             .text(format!("Coupling during bradycardia could not be measured. {}", commonest_note(table, rows)));
     }
-    let header = ["Condition", "Samples", &MUTUAL.heading(), "By chance (bits)", "Above chance (bits)"];
+    let header = ["Condition", "Samples", &MUTUAL.heading(), "Chance level (bits)", "Above chance (bits)"];
     let mut summary = DisplayTable::new("Coupling during bradycardia", header).caption(
-        "How much the beat and breath intervals tell of each other, in bradycardia and in runs of the same lengths \
-         far from any. Compare the last column. The chance level pairs each run with the breathing of another run of the \
-         same condition, so it needs two bradycardias, and what breathing does in every one alike does not count. The \
-         paper's own sampling, the entropies and what cleaning did to the breathing are in information.csv.",
+        "The mutual information of RR and breath intervals is shown for bradycardias and for \
+         runs of the same lengths far from any bradycardia. Compare the values in the last \
+         column. The chance level comes from pairing each run with the breathing of another run \
+         of the same condition. It therefore needs at least two bradycardias, and a change in \
+         breathing that is the same in every bradycardia is not counted as coupling. The \
+         published sampling, the entropies and the effect of cleaning on the breathing are in \
+         information.csv.",
     );
     let bradycardic = rows_where(table, "condition", "B");
     for row in rows {

@@ -30,8 +30,9 @@ pub(super) fn histogram(intervals_ms: &[f64], bin_ms: f64) -> Figure {
     let edges = (first..=last + 1).map(|bin| bin as f64 * bin_ms).collect();
     let heights = (first..=last).map(|bin| counts.get(&bin).copied().unwrap_or_default() as f64).collect();
     let plot = Plot::Histogram { edges, series: vec![Heights { name: String::new(), heights }] };
-    Figure::new("RR histogram", "Interval (ms)", Axis::whole("Number of intervals"), plot).caption(format!(
-        "The normal intervals, in bins of {} ms. Decelerations give a tail on the right.",
+    Figure::new("RR histogram", "RR interval (ms)", Axis::whole("Number of intervals"), plot).caption(format!(
+        "Normal-to-normal intervals are shown in bins of {} ms. Decelerations produce a tail on \
+         the right.",
         significant(bin_ms, 3)
     ))
 }
@@ -42,9 +43,10 @@ pub(super) fn poincare(intervals_ms: &[f64]) -> Figure {
     let ellipse = (pairs.len() > 1).then(|| Layer::Line(ellipse(&pairs)));
     let points = Curve::new("Intervals", thinned(pairs).map(|[x, y]| (significant(x, 5), significant(y, 5))));
     let layers = [diagonal, Layer::Points { points, labels: Vec::new() }].into_iter().chain(ellipse).collect();
-    Figure::new("Poincaré plot", "Interval (ms)", "Next interval (ms)", Plot::Layers(layers)).caption(
-        "Each interval against the next. The ellipse reaches SD1 across the diagonal and SD2 along it. Stray points \
-         far from the diagonal suggest missed or false beats.",
+    Figure::new("Poincaré plot", "RR interval (ms)", "Next RR interval (ms)", Plot::Layers(layers)).caption(
+        "Each RR interval is plotted against the next. The semi-axes of the ellipse are SD1, \
+         across the diagonal, and SD2, along it. Outliers far from the diagonal suggest missed \
+         or false beats.",
     )
 }
 

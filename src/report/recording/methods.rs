@@ -83,28 +83,29 @@ fn percent(share: f64) -> f64 {
 fn beats(physiology: &Physiology) -> String {
     let origin = match physiology.ecg.as_ref().filter(|_| physiology.beats_detected) {
         Some(ecg) => format!(
-            "Heartbeats were detected in the ECG ({} Hz) by matching a running template of the infant's own QRS \
-             complex, and timed between samples. Complexes of other shapes were detected by their prominence, and \
-             stretches with no readable ECG were left out.",
+            "Heartbeats were detected in the electrocardiogram (ECG, {} Hz) by matching a \
+             running template of the infant's own QRS complex, and their times were interpolated \
+             between samples. Complexes of a different morphology were detected by their \
+             prominence, and periods of unreadable ECG were excluded.",
             significant(ecg.rate_hz, 4)
         ),
         None => "Heartbeats were taken as given in the input.".into(),
     };
     let raw = &physiology.raw_beats;
     let was_edited = raw.labels.contains(&Label::Manual) || physiology.beats_detected && !raw.removed_s.is_empty();
-    if was_edited { origin + " Some beats were corrected by eye." } else { origin }
+    if was_edited { origin + " Some beats were corrected manually." } else { origin }
 }
 
 fn cleaning(settings: &CleaningSettings) -> String {
-    let kept_events = "events were found before this step";
+    let kept_events = "events were detected before this step";
     match settings.method {
-        Cleaning::Default => "Extra beats were removed and single missed beats placed midway between their neighbours \
-                              (Lavanga et al. 2021); decelerations were left as they were."
+        Cleaning::Default => "Extra beats were removed, and single missed beats were inserted midway between \
+             their neighbours (Lavanga et al. 2021); decelerations were left unchanged."
             .into(),
         Cleaning::None => "The RR intervals were not cleaned.".into(),
         Cleaning::Adaptive => format!(
-            "RR intervals passed an adaptive filter (Wessel et al. 2000, as used by Porta-García et al. 2023); \
-             {kept_events}."
+            "RR intervals were cleaned with an adaptive filter (Wessel et al. 2000, as used by \
+             Porta-García et al. 2023); {kept_events}."
         ),
         Cleaning::Limits => {
             let ([low, high], change) = (settings.limits.rr_ms, percent(settings.limits.rr_change));
@@ -120,8 +121,9 @@ fn ectopic_handling(count: usize) -> String {
     match count {
         0 => "No ectopic beat was found.".into(),
         _ => format!(
-            "Ectopic beats (n = {count}) counted towards heart rate and events, and the intervals on both sides of each \
-             were excluded from the variability and coupling measures."
+            "Ectopic beats (n = {count}) were included in the heart rate and in event detection, \
+             but the intervals before and after each were excluded from the variability and \
+             coupling measures."
         ),
     }
 }
@@ -130,15 +132,15 @@ fn ectopic_handling(count: usize) -> String {
 fn ectopic_definition(Analysis { physiology, settings, .. }: &Analysis) -> Option<String> {
     let by_timing = (settings.cleaning.method != Cleaning::None).then(|| {
         let early = percent(settings.cleaning.ectopic.least_prematurity);
-        format!("came at least {early} % early in an otherwise steady rhythm")
+        format!("occurred at least {early} % early in an otherwise steady rhythm")
     });
     let by_origin = match physiology.beats_detected {
-        true => Some("had another shape in the ECG".to_owned()),
-        false => (physiology.raw_beats.count(Label::Ectopic) > 0).then(|| "the input labelled as such".to_owned()),
+        true => Some("had a different QRS morphology".to_owned()),
+        false => (physiology.raw_beats.count(Label::Ectopic) > 0).then(|| "was labelled as such in the input".to_owned()),
     };
     let signs: Vec<String> = by_timing.into_iter().chain(by_origin).collect();
     (!signs.is_empty() && physiology.beats.len() > 0)
-        .then(|| format!("An ectopic beat was one that {}.", signs.join(", or that ")))
+        .then(|| format!("An ectopic beat was defined as one that {}.", signs.join(", or that ")))
 }
 
 fn breaths(analysis: &Analysis) -> Option<String> {
@@ -147,10 +149,11 @@ fn breaths(analysis: &Analysis) -> Option<String> {
     let were_detected =
         analysis.physiology.breathing.is_some() && !breaths.onsets_s.iter().any(|onset_s| onset_s.is_nan());
     let removes_heartbeat = settings.heartbeat_growth > 0.0 && analysis.physiology.beats.len() > 0;
-    let heartbeat = if removes_heartbeat { ", with the heartbeat's artefact removed" } else { "" };
+    let heartbeat = if removes_heartbeat { ", after removal of the cardiac artefact" } else { "" };
     Some(match were_detected {
         true => format!(
-            "Breaths were detected in the breathing signal, band-passed at {} to {} Hz{heartbeat}.",
+            "Breaths were detected in the breathing signal, band-pass filtered at {} to {} \
+             Hz{heartbeat}.",
             settings.low_hz, settings.high_hz
         ),
         false => "Breaths were taken as given in the input.".into(),
@@ -162,7 +165,8 @@ pub(super) fn definitions(analysis: &Analysis) -> Vec<String> {
     let (bradycardia, stops) = (&analysis.settings.events.bradycardia, &analysis.settings.events.stops);
     let rule = match bradycardia.rule {
         BradycardiaRule::Absolute => format!(
-            "{} or more consecutive RR intervals above {} ms, that is, below {:.0} beats a minute (Porta-García et al. 2023)",
+            "{} or more consecutive RR intervals above {} ms, that is, a heart rate below {:.0} \
+             beats per minute (Porta-García et al. 2023)",
             bradycardia.fewest_intervals,
             bradycardia.rr_above_ms,
             60_000.0 / bradycardia.rr_above_ms
@@ -174,20 +178,21 @@ pub(super) fn definitions(analysis: &Analysis) -> Vec<String> {
     };
     let apart_s = bradycardia.merge_within_s;
     let merged =
-        if apart_s > 0.0 { format!("; those less than {apart_s} s apart counted as one") } else { String::new() };
+        if apart_s > 0.0 { format!("; episodes less than {apart_s} s apart were merged") } else { String::new() };
     let mut sentences = Vec::from_iter(ectopic_definition(analysis));
     sentences
         .extend(expects_beats(&analysis.physiology).then(|| format!("A bradycardia was defined as {rule}{merged}.")));
     if analysis.physiology.breaths.is_some() {
         sentences.extend([
             format!(
-                "An apnoea was a stop in breathing of at least {} s, or of at least {} s with a bradycardia during it \
-                 or within {} s after it.",
+                "An apnoea was defined as a cessation of breathing of at least {} s, or of at \
+                 least {} s if a bradycardia occurred during it or within {} s after it.",
                 stops.apnoea_s, stops.pause_s, stops.bradycardia_within_s
             ),
-            format!("Any other stop of at least {} s was a pause.", stops.pause_s),
+            format!("Any other cessation of at least {} s was classed as a pause.", stops.pause_s),
             format!(
-                "Periodic breathing was {} or more stops of over {} s, with at most {} s of breathing between them.",
+                "Periodic breathing was defined as {} or more cessations of more than {} s, \
+                 separated by at most {} s of breathing.",
                 stops.fewest_periodic_stops, stops.periodic_stop_s, stops.periodic_breathing_s
             ),
         ]);
@@ -195,15 +200,17 @@ pub(super) fn definitions(analysis: &Analysis) -> Vec<String> {
     sentences.extend(trends::methods::definitions(analysis));
     if analysis.physiology.events.iter().any(|event| event.kind == EventKind::Movement) {
         sentences.push(
-            "A movement was a stretch in which the infant's motion hid the breaths in the breathing signal; it was left \
-             out of the breathing measures and never counted as a stop in breathing."
+            "Movement was defined as a period in which motion artefact obscured the breaths in \
+             the breathing signal; such periods were excluded from the breathing measures and \
+             were never counted as a cessation of breathing."
                 .into(),
         );
     }
     if analysis.physiology.states_estimated {
         sentences.push(format!(
-            "Active and quiet sleep were estimated from the variability of the breathing rate in epochs of {} s (after \
-             Isler et al. 2016, as cited by Lucchini et al. 2020), which cannot tell waking.",
+            "Active and quiet sleep were estimated from the variability of the breathing rate in \
+             epochs of {} s (after Isler et al. 2016, as cited by Lucchini et al. 2020); this \
+             method cannot identify wakefulness.",
             analysis.settings.sleep.epoch_s
         ));
     }
@@ -218,23 +225,26 @@ fn coupling(analysis: &Analysis) -> impl Iterator<Item = String> {
     let transfer_entropy = measured(&analysis.transfer_entropy, "te_nats").then(|| {
         let of = &settings.transfer_entropy;
         format!(
-            "Transfer entropy between RR intervals and breathing was estimated on segments of {} beats by nearest \
-             neighbours (k = {}), with non-uniform embedding over {} (Lucchini et al. 2020), and tested \
-             against circular shifts of the source.",
+            "Transfer entropy between RR intervals and breathing was estimated in segments of {} \
+             beats with the nearest-neighbour estimator (k = {}) and non-uniform embedding over \
+             {} (Lucchini et al. 2020), and was tested against surrogate data made by circular \
+             shifts of the source.",
             of.segment_beats,
             of.neighbours,
             counted(of.candidate_lags, "past beat")
         )
     });
     let time_frequency = measured(&analysis.time_frequency, "mean_r2").then(|| {
-        "The time-frequency correlation of RR intervals and breathing followed Carrault et al. 2009, with a chance level \
-         from shifting one series."
+        "The time-frequency correlation of RR intervals and breathing followed Carrault et al. \
+         2009, and its chance level was estimated from surrogate data in which one series was \
+         shifted in time."
             .to_owned()
     });
     let information = measured(&analysis.information, "mi_bits").then(|| {
         format!(
-            "The mutual information of RR and breath intervals in and outside bradycardia (Porta-García et al. 2023) \
-             used {} bins, runs of matched lengths and the median of {}.",
+            "The mutual information of RR and breath intervals during and outside bradycardia \
+             (Porta-García et al. 2023) was estimated with {} bins on runs of matched lengths, \
+             as the median of {}.",
             settings.information.bins,
             counted(settings.information.repeats, "repeat")
         )

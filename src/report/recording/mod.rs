@@ -101,7 +101,7 @@ fn no_events(physiology: &Physiology) -> String {
         (physiology.breaths.is_some(), "pause"),
     ];
     let names = words::list(sought.into_iter().filter(|(was_sought, _)| *was_sought).map(|(_, name)| name));
-    let limit = if physiology.breaths.is_none() { " Apnoeas and pauses need a breathing signal." } else { "" };
+    let limit = if physiology.breaths.is_none() { " A breathing signal is needed to detect apnoeas and pauses." } else { "" };
     format!("No {} was found.{limit}", names.replace(" and ", " or "))
 }
 
@@ -117,9 +117,10 @@ fn signal_names(waveforms: &Waveforms) -> Option<&'static str> {
 fn signals_kept(names: &str, coverage: Coverage) -> String {
     let extent = match coverage {
         Coverage::Whole => "",
-        Coverage::EveryEvent => ", which this report keeps around each event",
+        Coverage::EveryEvent => ", which this report includes around each event",
         Coverage::WorstEvents => {
-            ", which this report keeps around as many events as fit, apnoeas and bradycardias first"
+            ", which this report includes around as many events as its size allows, with \
+             priority for apnoeas and bradycardias"
         }
     };
     format!("Views of about 3 minutes or less show the {names}{extent}.")

@@ -37,7 +37,8 @@ fn synchrogram(found: &Synchrogram, clock: Option<WallClock>) -> Figure {
         Ok(locked) => {
             let ratio = found.ratio.map(|ratio| format!(", mostly at {}:{}", ratio.beats, ratio.breaths));
             format!(
-                "Here the two are synchronised for {} of the time{}; chance alone gives {} ({}).",
+                "Heartbeat and breathing are synchronised for {} of this period{}, versus a \
+                 chance level of {} ({}).",
                 words::percent(locked.value),
                 ratio.unwrap_or_default(),
                 words::percent(locked.chance),
@@ -53,8 +54,9 @@ fn synchrogram(found: &Synchrogram, clock: Option<WallClock>) -> Figure {
     );
     let y = Axis::between("Phase of breathing (breaths)", 0.0, found.breaths as f64);
     Figure::new("Synchrogram", x, y, Plot::Layers(layers)).caption(format!(
-        "Each point is a heartbeat, placed by how far the breath had got. Where n beats keep step with m breaths (n:m), \
-         the points form n level lines. {share} It shows the longest stretch of unbroken breathing, up to {} min of it.",
+        "Each point is a heartbeat, plotted at the phase of breathing at which it occurred. When \
+         n beats are synchronised with m breaths (n:m), the points form n horizontal lines. \
+         {share} The figure shows up to {} min of the longest period of uninterrupted breathing.",
         SYNCHROGRAM_S / 60.0
     ))
 }
@@ -79,10 +81,11 @@ fn against_chance(mut section: Section, analysis: &Analysis) -> Section {
             tested(&[prsa::BREATHING_CENTRE, prsa::BREATHING_CAPACITY, prsa::RR_CENTRE, prsa::RR_CAPACITY]),
         ),
     ];
-    let header = ["Measure", "Median", "By chance", "Windows with p ≤ 0.05", "What it means"];
+    let header = ["Measure", "Median", "Chance level", "Windows with p ≤ 0.05", "Description"];
     let mut summary = DisplayTable::new("Synchronisation, respiratory sinus arrhythmia (RSA) and PRSA", header).caption(
-        "The chance level comes from shifting the breathing in time, and chance alone gives p ≤ 0.05 in about 1 window of \
-         20. Phase-rectified signal averaging (PRSA) is shown for increases at its first scale.",
+        "The chance level comes from surrogate data in which the breathing signal is shifted in \
+         time. About 1 window in 20 has p ≤ 0.05 by chance. Phase-rectified signal averaging \
+         (PRSA) is shown for anchors at increases, at the first scale.",
     );
     for (name, table, measures) in methods {
         let Some(table) = table.filter(|table| !table.is_empty()) else { continue };
@@ -138,12 +141,13 @@ fn prsa_curves(table: &Table) -> Vec<Figure> {
         let line = Curve::new("", means);
         line.y.iter().any(|value| value.is_finite()).then(|| {
             Figure::new(title, "Beats from the anchor", curve.value.heading(), Plot::Layers(vec![Layer::Line(line)]))
-                .caption("The mean over the windows. Without coupling it shows only noise and slow waves.")
+                .caption("The curve is the mean across windows. Without coupling it shows only noise \
+                     and slow oscillations.")
         })
     };
     let curves = [
-        ("Breathing around a slowing of the heart", prsa::BREATHING_CURVE),
-        ("RR around a rise in the breathing signal", prsa::RR_CURVE),
+        ("Breathing around heart-rate decelerations", prsa::BREATHING_CURVE),
+        ("RR interval around increases in the breathing signal", prsa::RR_CURVE),
     ];
     curves.into_iter().filter_map(figure).collect()
 }
@@ -169,12 +173,13 @@ pub(super) fn methods(analysis: &Analysis) -> Vec<String> {
         }),
         measured(analysis.rsa(), rsa::PEAK_VALLEY.value.column).then(|| {
             let extension = settings.rsa.extension_rr;
-            format!("For the peak-valley method, both phases of a breath were extended by {extension} times the mean RR.")
+            format!("For the peak-valley method, both phases of each breath were extended by \
+                 {extension} times the mean RR interval.")
         }),
         measured(analysis.rsa(), rsa::COHERENCE.value.column).then(|| {
             format!(
-                "Coherence and gain were taken at the peak of the breathing spectrum, from half-overlapping Hann segments of \
-                 {} s.",
+                "Coherence and gain were calculated at the peak of the breathing spectrum, from \
+                 Hann-windowed segments of {} s with 50 % overlap.",
                 settings.rsa.coherence.segment_s
             )
         }),
@@ -186,8 +191,9 @@ pub(super) fn methods(analysis: &Analysis) -> Vec<String> {
     let mut sentences: Vec<String> = described.into_iter().flatten().collect();
     if !sentences.is_empty() {
         sentences.push(format!(
-            "Only unbroken stretches of at least {} s were used for this, and chance levels came from {} circular shifts of \
-             the breathing.",
+            "These coupling measures used only uninterrupted periods of at least {} s, and their \
+             chance levels were estimated from surrogate data ({} circular shifts of the \
+             breathing signal).",
             settings.stretches.shortest_s, settings.stretches.shifts
         ));
     }

@@ -19,22 +19,23 @@ pub(super) fn section(analysis: &Analysis) -> Section {
     let measured = measured_rows(hrv).len();
     if hrv.is_empty() {
         return section
-            .text("There is no window to measure: the recording is too short for the windows that were set.");
+            .text("The recording is shorter than the chosen window, so heart-rate variability was \
+                 not measured.");
     } else if !hrv.columns().any(|(name, _)| catalogue::is_measure(name)) {
         return section.text("No measure of heart-rate variability was chosen.");
     } else if measured == 0 {
         return section.text(format!("No window could be measured. {}", commonest_note(hrv, 0..hrv.len())));
     }
 
-    let header = if measured > 1 { &["Measure", "Median", "Middle half"][..] } else { &["Measure", "Value"] };
-    let mut table = DisplayTable::new("", header.iter().copied().chain(["What it means"]));
+    let header = if measured > 1 { &["Measure", "Median", "IQR"][..] } else { &["Measure", "Value"] };
+    let mut table = DisplayTable::new("", header.iter().copied().chain(["Description"]));
     let named = analysis.settings.measures.names().filter_map(catalogue::find).filter(|term| !term.is_reported);
     for term in catalogue::reported_variability().chain(named) {
         let Some(values) = hrv.numbers(term.column) else { continue };
         let spread = (measured > 1).then(|| middle_half(&values));
         let meaning = match count_values(&values) {
             0 => format!("Not measured: {}.", reason(hrv, term).unwrap_or("see the notes in hrv.csv")),
-            count if count < measured => format!("{} (From {}.)", term.meaning, counted(count, "window")),
+            count if count < measured => format!("{} (Based on {}.)", term.meaning, counted(count, "window")),
             _ => term.meaning.to_owned(),
         };
         table.push([term.heading(), number(median(&values))].into_iter().chain(spread).chain([meaning]));
@@ -42,7 +43,7 @@ pub(super) fn section(analysis: &Analysis) -> Section {
     let [low, lf, hf, top] = analysis.settings.hrv.bands.edges_hz();
     let bands =
         hrv.column("bands").map(|_| format!("VLF is {low} to {lf} Hz, LF {lf} to {hf} Hz and HF {hf} to {top} Hz. "));
-    let table = table.caption(bands.unwrap_or_default() + "Every window and further measures are in hrv.csv.");
+    let table = table.caption(bands.unwrap_or_default() + "The values for every window, and further measures, are in hrv.csv.");
     remarks(hrv).into_iter().fold(section.text(introduction(analysis, measured)).table(table), Section::text)
 }
 
@@ -63,7 +64,7 @@ fn remarks(hrv: &Table) -> Vec<String> {
         _ if hrv.len() == 1 => words::sentence(remark),
         1 => format!("In one window, {remark}."),
         _ if remark.contains(char::is_numeric) => {
-            format!("In {}, {remark} (the figure is that of the first).", counted(count, "window"))
+            format!("In {}, {remark} (the number is that of the first such window).", counted(count, "window"))
         }
         _ => format!("In {}, {remark}.", counted(count, "window")),
     };
@@ -111,8 +112,8 @@ fn introduction(analysis: &Analysis, measured: usize) -> String {
     let counts = analysis.hrv.numbers("bradycardias").unwrap_or_default();
     let bradycardias = match measured_rows(&analysis.hrv).into_iter().filter(|&row| counts[row] > 0.0).count() {
         0 => String::new(),
-        _ if analysis.settings.hrv.bradycardias.leave_out => " Bradycardias were left out.".into(),
-        count => format!(" A bradycardia, which can multiply SDNN, lies in {}.", counted(count, "measured window")),
+        _ if analysis.settings.hrv.bradycardias.leave_out => " Bradycardias were excluded.".into(),
+        count => format!(" A bradycardia, which can increase SDNN several-fold, occurs in {}.", counted(count, "measured window")),
     };
     format!("Measured in {}{left_out}.{bradycardias}", describe_windows(analysis))
 }

@@ -24,12 +24,13 @@ pub(super) fn sentences(analysis: &Analysis) -> String {
         percent(hrv.least_usable_fraction)
     );
     if hrv.bradycardias.leave_out {
-        text += &format!(" Bradycardias were left out, with {} s on either side.", hrv.bradycardias.margin_s);
+        text += &format!(" Bradycardias were excluded, with a margin of {} s on either side.", hrv.bradycardias.margin_s);
     }
     if hrv.detrend.cutoff_hz > 0.0 {
         let others = if hrv.detrend.intervals { ", distribution, Poincaré, entropy and fluctuation" } else { "" };
         text += &format!(
-            " A smoothness-priors trend with a cut-off of {} Hz was removed before the spectral{others} measures.",
+            " The series was detrended by the smoothness-priors method (cut-off {} Hz) before \
+             the spectral{others} measures were calculated.",
             hrv.detrend.cutoff_hz
         );
     }
@@ -50,7 +51,8 @@ fn nonlinear(analysis: &Analysis) -> String {
     let ranges: Vec<String> = reached.map(|[from, to]| format!("{from} to {}", to.min(largest_box))).collect();
     if !ranges.is_empty() {
         parts.push(format!(
-            "detrended fluctuation analysis over at most {} beats, with {} or more boxes to a window{}",
+            "detrended fluctuation analysis with boxes of at most {} beats and {} or more boxes \
+             per window{}",
             ranges.join(" and "),
             dfa.fewest_boxes,
             if dfa.convention == Convention::Neurokit { ", overlapping as in NeuroKit2" } else { "" }
@@ -85,25 +87,27 @@ fn further(analysis: &Analysis) -> String {
     let settings = &analysis.settings.hrv;
     let (records, slowing) = (&settings.characteristics, &settings.decelerations);
     let sentences = [
-        (leaders::FAMILY, " Multifractal measures came from wavelet leaders (Lavanga et al. 2021).".into()),
+        (leaders::FAMILY, " Multifractal measures were calculated from wavelet leaders (Lavanga et al. 2021).".into()),
         (geometric::FAMILY, format!(" The geometric measures used bins of {} ms.", settings.geometric.bin_ms)),
         (
             characteristics::FAMILY,
             format!(
-                " Heart-rate characteristics (m = {}; r = {} SD) were taken from records of {} intervals, less a \
-                 moving mean of {} beats.",
+                " Heart-rate characteristics (m = {}; r = {} SD) were calculated from records of \
+                 {} intervals, after subtraction of a moving mean of {} beats.",
                 records.sample_m, records.r_sd, records.record_intervals, records.baseline_beats
             ),
         ),
         (
             decelerations::FAMILY,
             format!(
-                " A deceleration was a run of {} or more intervals over {} ms above the moving median of {} beats, \
-                 whose peak reached {} ms above it.",
+                " A deceleration was defined as a run of {} or more intervals more than {} ms \
+                 above the moving median of {} beats, with a peak at least {} ms above that \
+                 median.",
                 slowing.fewest_intervals, slowing.above_ms, slowing.baseline_beats, slowing.least_height_ms
             ),
         ),
-        (visibility::FAMILY, " In the visibility graphs, equal intervals blocked the view.".into()),
+        (visibility::FAMILY, " In the visibility graphs, an interval of equal height was taken to block \
+             visibility.".into()),
     ];
     sentences
         .into_iter()

@@ -9,7 +9,8 @@ use crate::studies::{Context, StudyResult, sheet};
 
 /// A monitor's setting that takes no more values than this is spelt out with its counts.
 const MOST_LISTED: usize = 4;
-const ADVICE: &str = "Run the study again with --common-resolution, which rounds all recordings to the coarsest step.";
+const ADVICE: &str = "Run the study again with --common-resolution, which rounds the beat times of all recordings \
+     to the coarsest resolution.";
 
 /// Such as `4 ms`.
 pub(crate) fn resolution_in_words(step_ms: f64) -> String {
@@ -21,8 +22,9 @@ pub(crate) fn resolution_mismatch(resolution_ms: f64, cohort: &CohortResolution)
     let [own, finest, coarsest] = [resolution_ms, cohort.range_ms[0], cohort.range_ms[1]].map(resolution_in_words);
     let range = if finest == coarsest { finest } else { format!("{finest} to {coarsest}") };
     format!(
-        "the beat times have a resolution of {own}, and those of the model's cohort had {range}; the resolution \
-         changes the measures, so the model's accuracy may not hold for this recording"
+        "the beat times have a resolution of {own}, whereas those of the model's training cohort \
+         had {range}; resolution affects the measures, so the model may be less accurate for \
+         this recording"
     )
 }
 
@@ -32,8 +34,8 @@ impl Variable {
             Self::Quality(Property::Resolution) => "Resolution of the beat times",
             Self::Quality(Property::RecordedResolution) => "Resolution before rounding",
             Self::Quality(Property::EcgRate) => "Sampling rate of the ECG",
-            Self::Quality(Property::Usable) => "Usable share of the time",
-            Self::Quality(Property::Corrected) => "Corrected share of the beats",
+            Self::Quality(Property::Usable) => "Proportion of usable time",
+            Self::Quality(Property::Corrected) => "Proportion of corrected beats",
             Self::Clinical(column) => column_heading(column),
         }
     }
@@ -87,8 +89,9 @@ impl Confounders<'_> {
         if spread(&steps_ms) > context.study.quality.negligible_step_difference_ms {
             let found = Variable::Quality(Property::Resolution).describe(&steps_ms, &steps_ms);
             result.notes.warn(format!(
-                "the recordings differ in the resolution of their beat times, which is {found}; that changes the \
-                 measures, and --common-resolution rounds all to the coarsest step"
+                "the recordings differ in the resolution of their beat times, which is {found}; \
+                 this affects the measures, so consider --common-resolution, which rounds all \
+                 beat times to the coarsest resolution"
             ));
         }
         result.methods += &self.methods(&steps_ms, context);
@@ -98,29 +101,32 @@ impl Confounders<'_> {
     fn finding(&self, association: &Association) -> String {
         let cells = association.cells().zip(&self.parts).map(|(cell, (name, _))| format!("{cell} in {name}"));
         let test = association.test.as_ref().map(|test| format!(" ({})", words::p_equals('p', test.p_value)));
-        let evidence = format!("{}{}", cells.collect::<Vec<_>>().join(", against "), test.unwrap_or_default());
+        let evidence = format!("{}{}", cells.collect::<Vec<_>>().join(", versus "), test.unwrap_or_default());
         let (opening, effect) = match self.contrast {
             Contrast::Age => ("Younger and older recordings differ in", "a change with age"),
             _ => ("The groups differ in", "a difference between the groups"),
         };
         match &association.variable {
             Variable::Quality(Property::Resolution) => format!(
-                "{opening} resolution, the step of the beat times: {evidence}. A coarser step changes the entropies, \
-                 RMSSD and high-frequency power, and can produce {effect} by itself. {ADVICE}"
+                "{opening} the resolution of the beat times: {evidence}. A coarser resolution \
+                 changes the entropies, RMSSD and high-frequency power, and can by itself \
+                 produce {effect}. {ADVICE}"
             ),
             Variable::Quality(Property::RecordedResolution) => format!(
-                "{opening} the resolution that their monitors had before rounding: {evidence}. Rounding has equalised \
-                 the step, but no other difference between the monitors. A millisecond of jitter in one of them can still \
-                 produce {effect} in the entropies, so check that a result holds with study.quality.dither both off \
-                 and on."
+                "{opening} the resolution that their monitors had before rounding: {evidence}. \
+                 Rounding has equalised the resolution, but it does not remove other differences \
+                 between the monitors. Timing jitter of one millisecond in one monitor can still \
+                 produce {effect} in the entropies, so check that a result holds with \
+                 study.quality.dither both off and on."
             ),
             Variable::Quality(Property::EcgRate) => format!(
-                "{opening} the sampling rate of the ECG: {evidence}. Beats are timed between samples, but a coarser \
-                 resolution of the ECG leaves more noise in their times, which may contribute to {effect}."
+                "{opening} the sampling rate of the ECG: {evidence}. Beat times are interpolated \
+                 between samples, but a lower sampling rate leaves more noise in them, which may \
+                 contribute to {effect}."
             ),
             Variable::Quality(_) => format!(
-                "{opening} the {}: {evidence}. Gaps and corrections change the measures, so this may contribute to \
-                 {effect}.",
+                "{opening} the {}: {evidence}. Gaps and corrections affect the measures, so this \
+                 may contribute to {effect}.",
                 words::in_sentence(association.variable.label())
             ),
             Variable::Clinical(column) => format!(
@@ -136,9 +142,9 @@ impl Confounders<'_> {
         let Contrast::Groups(groups) = &self.contrast else { return String::new() };
         match &groups.adjusted {
             Some(named) if named.iter().any(|own| sheet::plain(own) == sheet::plain(column)) => {
-                " The adjusted tests allow for it.".into()
+                " The adjusted tests control for it.".into()
             }
-            Some(_) => format!(" Pass --adjust {column} to allow for it."),
+            Some(_) => format!(" Pass --adjust {column} to adjust for it."),
             None => String::new(),
         }
     }
@@ -151,16 +157,17 @@ impl Confounders<'_> {
         };
         let names = self.parts.iter().map(heading);
         let (title, test) = match self.contrast {
-            Contrast::Groups(_) => ("Balance between the groups", "The tests count infants."),
-            Contrast::Age => ("Recording quality and age", "The tests are of a slope with age, and count infants."),
+            Contrast::Groups(_) => ("Balance between the groups", "The infant is the unit of analysis."),
+            Contrast::Age => ("Recording quality and age", "Each p-value tests the slope with age, with the infant as the unit of analysis."),
             Contrast::WithinInfants => (
                 "Recording quality",
-                "Each infant is compared with itself, so none of these can produce the result. The tests are of a \
-                 slope with age, if the sheet gives it.",
+                "Each infant is its own control, so these variables cannot produce the result. \
+                 If the sheet gives the age, each p-value tests the slope with age.",
             ),
         };
         let mut table = DisplayTable::new(title, [String::new()].into_iter().chain(names).chain(["p".into()]))
-            .caption(format!("{test} A resolution of 0 ms means that the beats are timed between samples."));
+            .caption(format!("{test} A resolution of 0 ms means that the beat times are interpolated between \
+                 samples."));
         for association in &self.associations {
             let p = match (&self.contrast, &association.test) {
                 (Contrast::WithinInfants, Err(_)) => words::MISSING.into(),
@@ -186,12 +193,13 @@ impl Confounders<'_> {
             let (count, rates) =
                 (words::counted(detected.len(), "recording"), range(Property::EcgRate, &rates_hz, &detected));
             text +=
-                &format!(" In {count}, beats were detected in an ECG sampled at {rates} and timed between samples.");
+                &format!(" In {count}, beats were detected in an ECG sampled at {rates}, and their \
+                     times were interpolated between samples.");
         }
         if !given.is_empty() {
             let resolution = match context.resolution.common_step {
                 Some(_) => String::new(),
-                None if given.iter().all(|&row| steps_ms[row] == 0.0) => " and showed no step".into(),
+                None if given.iter().all(|&row| steps_ms[row] == 0.0) => " and showed no rounding of their times".into(),
                 None => format!(" with a resolution of {}", range(Property::Resolution, steps_ms, &given)),
             };
             text +=
@@ -201,12 +209,13 @@ impl Confounders<'_> {
             text +=
                 &format!(" Before cleaning, finer beat times were rounded to {}", resolution_in_words(common.step_ms));
             if common.dither {
-                text += " after a random shift within their own step";
+                text += " after random dithering within their own resolution";
             }
             if common.unaligned_ms > 0.0 {
                 let unaligned = resolution_in_words(common.unaligned_ms);
                 text +=
-                    &format!(", and random timing error was added to match the recordings whose step was {unaligned}");
+                    &format!(", and random timing error was added to match the recordings whose \
+                         resolution was {unaligned}");
             }
             text += ".";
         }

@@ -32,20 +32,22 @@ pub(super) fn admit(
     }
     if !by_age && settings.by == GroupBy::Auto && sheet::has_column(members.iter(), AGE_COLUMN) {
         notes.warn(format!(
-            "the groups come from the labels in '{column}', since {AGE_COLUMN} gives no two groups of \
-             {fewest} infants"
+            "the groups come from the labels in '{column}', because {AGE_COLUMN} does not give \
+             two groups of at least {fewest} infants"
         ));
     }
     let default = GroupSettings::default();
     if (&shared.case, &shared.control) != (&default.case, &default.control) {
-        notes.warn("--case and --control are not used: this study compares all its groups alike");
+        notes.warn("--case and --control are ignored, because this study compares all its groups with \
+             each other");
     }
     let grouping = Grouping::new(members.iter(), by_age, settings, shared)?;
     if let Some((name, count)) = grouping.names.iter().zip(&grouping.infants).find(|(_, count)| **count < fewest) {
-        let problem = format!("too few infants in the group '{name}': {count}, where {fewest} are wanted");
+        let problem = format!("too few infants in the group '{name}': it has {count}, and at least {fewest} are \
+             needed");
         if !by_age {
             return Err(Error::Data(format!(
-                "{problem}; correct that label in column '{column}', or leave its rows out"
+                "{problem}; correct that label in column '{column}', or remove its rows"
             )));
         }
         notes.warn(problem);

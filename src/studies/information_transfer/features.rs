@@ -114,11 +114,12 @@ fn clean_segments(
     let (beats, limit) = (method.segment_beats, words::percent(method.max_corrected_fraction));
     Err(Error::Data(match find(None)?.is_empty() {
         true => format!(
-            "no {beats} beats in a row in one sleep state, with readable breathing, no gap and at most {limit} corrected"
+            "there is no run of {beats} consecutive beats in one sleep state with readable \
+             breathing, no gap and at most {limit} corrected"
         ),
         false => format!(
-            "every run of {beats} clean beats has over {limit} of its breaths rejected; \
-             study.information_transfer.limit_corrected_breaths = false lifts that rule"
+            "every run of {beats} clean beats has over {limit} of its breaths rejected; set \
+             study.information_transfer.limit_corrected_breaths = false to remove this criterion"
         ),
     }))
 }

@@ -96,7 +96,8 @@ impl Grouping {
             let first = groups.entry(member.subject.clone()).or_insert_with(|| group.clone());
             if *first != group {
                 let (subject, first, second) = (&member.subject, &first.1, &group.1);
-                let advice = "the tests compare different infants, so each belongs in one group";
+                let advice = "the tests compare independent groups, so each infant must belong to one \
+                     group";
                 return Err(Error::Data(format!("subject {subject} is in both '{first}' and '{second}'; {advice}")));
             }
         }

@@ -63,8 +63,8 @@ impl RecordingFeatures {
         let usable: Vec<&Window> = placed.iter().filter(is_usable).collect();
         if usable.is_empty() {
             let cause = match placed.is_empty() {
-                true => "none fits into the recording",
-                false => "each has too many gaps",
+                true => "the recording is too short for one",
+                false => "every window has too many gaps",
             };
             return Err(Error::Data(format!("no window of {} can be used: {cause}", settings.windows.length)));
         }
@@ -163,7 +163,7 @@ fn medians(features: &[Feature], windows: &[&Measures], lost: usize) -> Row {
         medians.remark(format!("{}: missing in some of the windows", partial.join(", ")));
     }
     if lost > 0 {
-        medians.remark(format!("windows left out for their gaps: {lost}"));
+        medians.remark(format!("windows excluded because of gaps: {lost}"));
     }
     windows.iter().flat_map(|window| window.remarks()).for_each(|remark| medians.remark(remark));
     let mut row = Row::default();

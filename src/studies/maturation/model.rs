@@ -119,14 +119,14 @@ impl SchemeModel {
             return Err(format!("it uses the unknown feature '{}'", range.name));
         }
         if !self.coefficients.fits(self.features.len()) {
-            return Err("its coefficients do not fit its features".into());
+            return Err("its coefficients do not match its features".into());
         }
         let spreads = [self.infant_sd_weeks, self.residual_sd_weeks, self.unseen_infants.rms_error_weeks];
         let is_sound = self.infants >= 2
             && self.ages_weeks[0] <= self.ages_weeks[1]
             && spreads.iter().all(|spread| (0.0..1e100).contains(spread))
             && self.age_chart.iter().chain(&self.feature_charts).all(Chart::is_sound);
-        if is_sound { Ok(()) } else { Err("its counts, ages or spreads are impossible".into()) }
+        if is_sound { Ok(()) } else { Err("its counts, ages or standard deviations are impossible".into()) }
     }
 
     fn estimate<'a>(

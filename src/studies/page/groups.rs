@@ -31,8 +31,8 @@ impl<F> GroupedCohort<'_, F> {
         let (least, mut notes) = (least_p_value(cases, controls), Notes::default());
         if least >= significance {
             notes.warn(format!(
-                "with {cases} cases and {controls} controls an exact Mann-Whitney p cannot fall below {}, so even \
-                 groups that lie wholly apart do not differ significantly",
+                "with {cases} cases and {controls} controls an exact Mann-Whitney p cannot fall \
+                 below {}, so even groups that do not overlap at all cannot differ significantly",
                 words::p(least)
             ));
         }

@@ -54,7 +54,8 @@ impl Features {
         let table = time_frequency::table(&physiology.beats, breathing, &[window], method, progress)?;
         if table.rows().all(|row| row.get("fraction_above").as_f64().is_none()) {
             return Err(Error::Data(
-                "no cell of R2 can be computed: a series is flat, or too often interrupted".into(),
+                "R2 cannot be calculated in any cell, because a series is constant or has too \
+                 many gaps".into(),
             ));
         }
         let map = time_frequency::map(&physiology.beats, breathing, drawn, usize::MAX, method, &progress.part(0.0))?;
@@ -82,7 +83,7 @@ fn first_sound_run(physiology: &Physiology, study: &SepsisCoupling) -> Result<Wi
     let runs = sound_runs(&physiology.beats, beats, most_corrected_fraction, beats / STEPS_IN_RUN)?;
     runs.into_iter().map(|run| Window::of_beats(run, &physiology.beats)).find(has_breathing).ok_or_else(|| {
         let least = words::percent(least_breathing_fraction);
-        Error::Data(format!("in no sound run of {beats} intervals is breathing readable for {least} of the time"))
+        Error::Data(format!("no clean run of {beats} intervals has readable breathing for {least} of the time"))
     })
 }
 

@@ -209,7 +209,7 @@ fn median_over(windows: &[Measures], name: &str, remarks: &mut Measures) -> Meas
         return pick(&windows[0], name);
     }
     if values.len() < windows.len() {
-        remarks.remark(format!("{name} rests on {} of {} windows", values.len(), windows.len()));
+        remarks.remark(format!("{name} is based on {} of {} windows", values.len(), windows.len()));
     }
     Ok(median(&values))
 }

@@ -88,7 +88,7 @@ impl Protocol for SepsisHrv {
     fn admit(&self, members: &mut [Member], context: &Context, notes: &mut Notes) -> Result<Vec<Exclusion>> {
         let exclusions = context.study.groups.admit(members, notes)?;
         for column in &self.factors {
-            sheet::require_column(members, column, "two levels, as study.sepsis_hrv.factors asks")?;
+            sheet::require_column(members, column, "two levels, as study.sepsis_hrv.factors requires")?;
             let levels = sheet::levels(members.iter(), column).len();
             if levels != 2 {
                 return Err(Error::Data(format!(

@@ -21,7 +21,7 @@ impl Predictor for SepsisModel {
             return Err(format!("it uses the unknown feature '{}'", range.name));
         }
         let is_sound = self.coefficients.fits(self.features.len()) && self.cases > 0 && self.controls > 0;
-        if is_sound { Ok(()) } else { Err("its coefficients or counts do not fit its features".into()) }
+        if is_sound { Ok(()) } else { Err("its coefficients or counts do not match its features".into()) }
     }
 
     fn admit(&self, member: &Member) -> Result<()> {
@@ -34,7 +34,8 @@ impl Predictor for SepsisModel {
             Some(column) => {
                 let content = if column.levels.is_empty() { "a number".into() } else { column.levels.join(" or ") };
                 format!(
-                    "this model needs '{}' for {name}; name a cohort sheet with that column, holding {content}",
+                    "this model needs '{}' for {name}; name a cohort sheet in which that column \
+                     contains {content}",
                     column.name
                 )
             }

@@ -60,17 +60,17 @@ impl SheetColumn {
         match levels.len() {
             0 => {
                 let ours = words::list(Term::ours().map(|term| term.name()));
-                refuse(format!("it is no filled column of the sheet, nor one of {ours}"))
+                refuse(format!("it is neither a non-empty column of the sheet nor one of {ours}"))
             }
             _ if sheet::plain(name) == sheet::plain(&context.study.groups.column) => {
-                refuse("it holds the groups".into())
+                refuse("it defines the groups".into())
             }
             1 => refuse("it is the same for all cases and controls".into()),
             _ if members.iter().all(is_number) => Ok(Self { name: name.into(), levels: Vec::new() }),
             count if count <= context.study.sepsis_hrv.most_levels => Ok(Self { name: name.into(), levels }),
             count => refuse(format!(
-                "it holds {count} categories, more than study.sepsis_hrv.most_levels allows; if it is meant to hold \
-                 numbers, take the words out of it"
+                "it has {count} categories, more than study.sepsis_hrv.most_levels allows; if it \
+                 is meant to be numeric, remove the text from it"
             )),
         }
     }

@@ -19,7 +19,8 @@ pub fn section(analysis: &Analysis) -> Option<Section> {
         None => "A day is 24 hours, counted from the start of the recording.",
     };
     let text = format!(
-        "{kind} Rates and shares are for each day's valid time. The figures leave out days with under 4 hours of it."
+        "{kind} Rates and percentages refer to the valid time of each day. Days with less than 4 \
+         hours of valid data are omitted from the figures."
     );
     Some(Section::new("Day by day").text(text).figures(figures(days)).table(table(days)))
 }
@@ -43,20 +44,20 @@ fn figures(days: &Table) -> impl Iterator<Item = Figure> {
     };
     let (mean_rate, [highest, .., chance]) = (levels::HEART[0], correlation::HEART_SPO2);
     let shares = [
-        (oxygenation::IN_TARGET, "In the target"),
-        (oxygenation::BELOW_TARGET, "Below it"),
-        (oxygenation::ABOVE_TARGET, "Above it"),
+        (oxygenation::IN_TARGET, "In target"),
+        (oxygenation::BELOW_TARGET, "Below target"),
+        (oxygenation::ABOVE_TARGET, "Above target"),
     ];
     let events = [(burden::DESATURATION[0], spo2), (burden::TREND_BRADYCARDIA[0], heart)];
     [
         figure(
             "Events",
-            "Events for each valid day".into(),
+            "Events per day of valid data".into(),
             events.map(|(term, valid)| course((&term, valid, 1.0), term.label)).into(),
         ),
         figure(
-            "SpO2 against its target",
-            "Share of the valid time (%)".into(),
+            "SpO2 relative to the target range",
+            "Percentage of valid time (%)".into(),
             shares.map(|(term, name)| course((&term, spo2, 100.0), name)).into(),
         ),
         figure(mean_rate.label, mean_rate.heading(), vec![course((&mean_rate, heart, 1.0), "")]),

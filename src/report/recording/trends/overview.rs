@@ -29,7 +29,7 @@ pub fn key_figures(analysis: &Analysis) -> Vec<Value> {
     };
     let count = |label: &str, column: &str, rate_column: &str, valid_column: &str| {
         let detail = match value(valid_column) {
-            LEAST_FOR_DAILY_RATE_S.. => format!("{} a day", number(value(rate_column))),
+            LEAST_FOR_DAILY_RATE_S.. => format!("{} per day", number(value(rate_column))),
             valid_s => format!("in {}", describe_duration(valid_s)),
         };
         json!({ "label": label, "value": words::count(value(column) as usize), "detail": detail })

@@ -31,30 +31,31 @@ fn histogram(spo2: &Trend, [low, high]: [f64; 2]) -> Figure {
         Heights { name, heights: (lowest..=100).map(height).collect() }
     };
     let series = vec![
-        part(format!("In the target, {low}–{high} %"), &|level| (low..=high).contains(&level)),
-        part("Below it".into(), &|level| level < low),
-        part("Above it".into(), &|level| level > high),
+        part(format!("In target, {low}–{high} %"), &|level| (low..=high).contains(&level)),
+        part("Below target".into(), &|level| level < low),
+        part("Above target".into(), &|level| level > high),
     ];
     let edges = (lowest..=101).map(|level| level as f64 - 0.5).collect();
     Figure::new(
         "Distribution of SpO2",
         Axis::whole("SpO2 (%)"),
-        "Share of the valid time (%)",
+        "Percentage of valid time (%)",
         Plot::Histogram { edges, series },
     )
-    .caption("Time above the target means hyperoxia only if the infant was on added oxygen.")
+    .caption("Time above the target range indicates hyperoxia only if the infant was receiving \
+         supplemental oxygen.")
 }
 
 fn oxygenation(results: &TrendResults) -> DisplayTable {
-    let mut table = DisplayTable::new("Oxygenation", ["Measure", "Value", "What it means"]);
+    let mut table = DisplayTable::new("Oxygenation", ["Measure", "Value", "Description"]);
     let value = |column: &str| whole(results, column);
     for term in [oxygenation::BELOW_TARGET, oxygenation::IN_TARGET, oxygenation::ABOVE_TARGET] {
         table.push([term.heading(), percent(value(term.column)), term.meaning.into()]);
     }
     let at_levels = [
         (oxygenation::BELOW, "Time below * %", &LEVELS_PERCENT[..], percent as fn(f64) -> String),
-        (oxygenation::BURDEN, "Hypoxaemia burden below * % (points)", &BURDEN_LEVELS_PERCENT, number),
-        (oxygenation::INDEX, "Oxygen desaturation index, * points (an hour)", &INDEX_DROPS_PERCENT, number),
+        (oxygenation::BURDEN, "Hypoxaemia burden below * % (percentage points)", &BURDEN_LEVELS_PERCENT, number),
+        (oxygenation::INDEX, "Oxygen desaturation index, * points (per hour)", &INDEX_DROPS_PERCENT, number),
     ];
     for (term, label, levels, show) in at_levels {
         for (place, level) in levels.iter().enumerate() {
@@ -64,11 +65,11 @@ fn oxygenation(results: &TrendResults) -> DisplayTable {
     }
     let delta = oxygenation::DELTA;
     table.push([delta.heading(), number(value(delta.column)), delta.meaning.into()]);
-    table.caption(format!("Over the {} in which SpO2 was valid.", describe_duration(value("spo2_valid_s"))))
+    table.caption(format!("Values refer to the {} in which SpO2 was valid.", describe_duration(value("spo2_valid_s"))))
 }
 
 fn events(Analysis { physiology, .. }: &Analysis, results: &TrendResults) -> DisplayTable {
-    let header = ["Event", "Count", "For each valid day", "Median duration (s)", "Share of the time"];
+    let header = ["Event", "Count", "Per day of valid data", "Median duration (s)", "Percentage of time"];
     let mut table = DisplayTable::new("Events in the trends", header);
     let value = |column: &str| whole(results, column);
     let count =
@@ -83,7 +84,7 @@ fn events(Analysis { physiology, .. }: &Analysis, results: &TrendResults) -> Dis
         }
     }
     let abd = ABD_LENGTHS_S.map(|length_s| {
-        (format!("Stop in breathing of {length_s} s or more, with both"), format!("abd_{length_s}s_events"))
+        (format!("Breathing stopped for {length_s} s or more, with bradycardia and desaturation"), format!("abd_{length_s}s_events"))
     });
     let others = [
         ("Sustained desaturation", "sustained_desaturations"),
@@ -97,10 +98,12 @@ fn events(Analysis { physiology, .. }: &Analysis, results: &TrendResults) -> Dis
     let cut_short = physiology.events.iter().filter(|event| event.is_cut_short == Some(true)).count();
     let remarks = [
         physiology.trends.heart.as_ref().map(|_| {
-            "A monitor averages the heart rate, so its bradycardias are fewer and shallower than those in the beats.".to_owned()
+            "A monitor averages the heart rate, so bradycardias in its trend are fewer and \
+             shallower than those detected from the beats.".to_owned()
         }),
-        (cut_short > 0).then(|| format!("Missing data cut {} short, so their true duration may be longer.", counted(cut_short, "event"))),
-        physiology.breaths.is_none().then(|| "Apnoeas need the breathing waveform, and are never inferred from a rate.".to_owned()),
+        (cut_short > 0).then(|| format!("Missing data truncated {}, so the true duration may be longer.", counted(cut_short, "event"))),
+        physiology.breaths.is_none().then(|| "Apnoeas are detected only from the breathing waveform, and are never inferred from \
+             the breathing rate.".to_owned()),
     ];
     table.caption(remarks.into_iter().flatten().collect::<Vec<_>>().join(" "))
 }
@@ -113,7 +116,7 @@ fn features(section: Section, TrendResults { features, .. }: &TrendResults, wind
         }
         _ => "Features of the whole recording".into(),
     };
-    let mut table = DisplayTable::new(title, header.iter().copied().chain(["What it means"]));
+    let mut table = DisplayTable::new(title, header.iter().copied().chain(["Description"]));
     for term in levels::FAMILY.measures.iter().chain(correlation::FAMILY.measures).filter(|term| term.is_reported) {
         let Some(values) = features.numbers(term.column).filter(|values| median(values).is_finite()) else { continue };
         let [low, high] = [0.25, 0.75].map(|share| number(quantile(&values, share)));
@@ -121,7 +124,8 @@ fn features(section: Section, TrendResults { features, .. }: &TrendResults, wind
         table.push([term.heading(), number(median(&values))].into_iter().chain(spread).chain([term.meaning.into()]));
     }
     if table.rows.is_empty() {
-        return section.text("No window of the trends has a feature; the notes in trends.csv say why.");
+        return section.text("No feature of the trends could be calculated in any window; the notes in trends.csv \
+             give the reasons.");
     }
-    section.table(table.caption("Every window and further measures are in trends.csv."))
+    section.table(table.caption("The values for every window, and further measures, are in trends.csv."))
 }

@@ -42,7 +42,8 @@ pub fn data(Analysis { physiology, settings, .. }: &Analysis) -> Value {
 pub fn thinning(analysis: &Analysis) -> Option<String> {
     let thinned = analysis.physiology.trends.iter().find(|trend| group_len(trend) > 1)?;
     let step_s = (thinned.step_s * group_len(thinned) as f64) as f32;
-    Some(format!("The chart holds the lowest value of each {step_s} s; every result rests on all values."))
+    Some(format!("The chart shows the lowest value in each {step_s} s, but all values are used for the \
+         results."))
 }
 
 fn group_len(trend: &Trend) -> usize {

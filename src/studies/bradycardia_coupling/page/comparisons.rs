@@ -9,7 +9,7 @@ use crate::measures::coupling::information::Sampling;
 use crate::studies::bradycardia_coupling::comparison::{PairedComparison, PairedComparisons, Quantity};
 use crate::studies::page::p_or_reason;
 
-pub(super) const CONDITION_NAMES: [&str; 2] = ["Bradycardia (B)", "Outside (NB)"];
+pub(super) const CONDITION_NAMES: [&str; 2] = ["Bradycardia (B)", "No bradycardia (NB)"];
 
 /// So many findings, the first, are about the matched sampling.
 pub(super) const ON_MATCHED_SAMPLING: usize = 3;
@@ -45,7 +45,8 @@ fn in_words(comparison: &PairedComparison, significance: f64) -> String {
     let count = b.iter().zip(nb).filter(|(b, nb)| if side == lower { b < nb } else { b > nb }).count();
     let [in_b, in_nb] = [b, nb].map(|values| words::number(mean(values)));
     format!(
-        "{verdict} in bradycardia: mean {in_b} against {in_nb} {unit} outside it, {side} in {count} of {} infants, {p}",
+        "{verdict} during bradycardia (mean {in_b} versus {in_nb} {unit} outside bradycardia; \
+         {side} in {count} of {} infants; {p})",
         b.len()
     )
 }
@@ -60,23 +61,26 @@ pub(super) fn findings(comparisons: &PairedComparisons, kept_pauses: usize, sign
     });
     let on_sensitivity = match is_lower(Quantity::Excess) {
         Some(_) if !comparisons.is_change_in_coupling(significance) => {
-            " This is no evidence of a change in coupling, because even the higher of the two does not exceed chance."
+            " This is not evidence of a change in coupling, because even the higher of the two \
+             values does not exceed its chance level."
         }
         Some(true) => {
-            " This need not mean that the coupling weakens, because the bradycardia's own swing in RR can hide a \
-             coupling that goes on unchanged."
+            " This does not necessarily mean that coupling weakens, because the large change in \
+             RR interval during a bradycardia can mask coupling that is unchanged."
         }
         _ => "",
     };
     let on_pauses = match kept_pauses {
         0 => String::new(),
         count => format!(
-            " The bradycardias hold {}, which can push the value in bradycardia below zero without any coupling.",
+            " The bradycardias contain {}, which can make the value during bradycardia negative \
+             even without coupling.",
             words::counted(count, "breathing pause")
         ),
     };
     let on_shared_change = match is_lower(Quantity::BreathInterval) {
-        Some(_) => " A change in breathing that comes with every bradycardia alike is not counted as coupling.",
+        Some(_) => " A change in breathing that is the same in every bradycardia is not counted as \
+             coupling.",
         None => "",
     };
     vec![
@@ -85,32 +89,36 @@ pub(super) fn findings(comparisons: &PairedComparisons, kept_pauses: usize, sign
             describe(Sampling::Matched, Quantity::Excess)
         ),
         format!(
-            "One-sided tests of whether mutual information exceeds its chance level at all give {in_b} in bradycardia \
-             and {in_nb} outside it."
+            "One-sided tests of whether mutual information exceeds its chance level give {in_b} \
+             during bradycardia and {in_nb} outside it."
         ),
         format!("The breath interval {}.{on_shared_change}", describe(Sampling::Matched, Quantity::BreathInterval)),
         format!(
-            "With the paper's sampling, mutual information {}. That comparison is biased: it finds a difference even \
-             where heart and breathing are unrelated.",
+            "With the published sampling, mutual information {}. This comparison is biased: it \
+             finds a difference even when heart rate and breathing are unrelated.",
             describe(Sampling::Published, Quantity::Mutual)
         ),
         format!(
-            "With the paper's sampling, the entropy of breath intervals {}.",
+            "With the published sampling, the entropy of breath intervals {}.",
             describe(Sampling::Published, Quantity::BreathEntropy)
         ),
     ]
 }
 
 pub(super) fn sections(comparisons: &PairedComparisons, q_values: &[f64], significance: f64) -> [Section; 2] {
-    let matched = Section::new("Does coupling change in bradycardia? Matched sampling").text(
-        "The samples outside bradycardia are drawn in runs as long as the bradycardias, and far from any. The answer is in \
-         the last row: the mutual information that is lost when each run's RR is paired with the breathing of another run \
-         of the same condition. It measures whether the breathing of a run tells more about its own RR than about that of \
-         other runs. Slower breathing or an apnoea that comes with every bradycardia alike does not raise it.",
+    let matched = Section::new("Coupling during bradycardia: matched sampling").text(
+        "The non-bradycardic (NB) samples are drawn in runs of the same lengths as the \
+         bradycardias (B), and far from any bradycardia. The main result is the mutual \
+         information above chance, in the last row. It is the mutual information that is lost in \
+         surrogate data, in which the RR intervals of each run are paired with the breathing of \
+         another run of the same condition. Slower breathing or an apnoea that is the same in \
+         every bradycardia does not increase it.",
     );
-    let published = Section::new("The paper's comparison").text(
-        "The samples outside bradycardia are drawn one by one, while those in it come in runs. That alone makes the \
-         measures differ. So does the rule that defines bradycardia, for the entropy of RR under either sampling.",
+    let published = Section::new("Published sampling").text(
+        "The non-bradycardic samples are drawn individually, whereas the bradycardic samples \
+         occur in runs. This difference in sampling is enough to make the measures differ. With \
+         either sampling, the entropy of RR intervals also differs simply because bradycardia is \
+         defined by the RR interval.",
     );
     [(Sampling::Matched, matched), (Sampling::Published, published)].map(|(sampling, section)| {
         let compared = comparisons.under(sampling);
@@ -121,13 +129,15 @@ pub(super) fn sections(comparisons: &PairedComparisons, q_values: &[f64], signif
 
 fn table(compared: &[PairedComparison], sampling: Sampling, q_values: &[f64], significance: f64) -> DisplayTable {
     let header = ["Measure", "Infants", "B", "NB", "p, two-sided", "p, one-sided (B < NB)", "q"];
-    let caption = "Wilcoxon's signed-rank test; q corrects the two-sided p for the six measures.";
+    let caption = "p-values are from Wilcoxon signed-rank tests. q is the two-sided p-value adjusted for \
+         the false discovery rate across the six measures.";
     let mut table =
-        DisplayTable::new(format!("Mean ± SD over infants, in {}", information::MUTUAL.unit), header).caption(caption);
+        DisplayTable::new(format!("Mean ± SD across infants, in {}", information::MUTUAL.unit), header).caption(caption);
     if sampling == Sampling::Published {
         table = table.published(["Published: B", "Published: NB", "Published: p"]).caption(format!(
-            "{caption} The paper (10 infants) gives no binning, and every value depends on it. For ten untied pairs \
-             its 0.0371 is a two-sided value, and its 0.0244 and 0.3477 are one-sided ones."
+            "{caption} The paper (10 infants) does not state its histogram bins, on which every \
+             value depends. For ten pairs without ties, its p of 0.0371 is a two-sided value, \
+             whereas 0.0244 and 0.3477 are one-sided values."
         ));
     }
     for comparison in compared {

@@ -20,13 +20,17 @@ pub(super) fn paragraph(
         |it: &CohortRecording<Features>| it.member.input.breaths.is_some() || !it.features.has_breathing_signal;
     let fewest_repeats = cohort.recordings.iter().map(|it| it.features.repeats).min().unwrap_or(settings.repeats);
     format!(
-        "The analysis followed Porta-García et al. (2023) and used neorhythm {version}. Beats were {beats}, and breaths \
-         were {breaths}. RR and breath intervals were cleaned (method: {cleaning}) and put on a common {rate} Hz grid by \
-         {interpolation} interpolation. A sample was bradycardic (B) if its RR, and the mean of it and the next, reached \
-         {threshold} ms. Cleaning replaced the breath intervals of {replaced} of the time in bradycardia and rejected \
-         those of {rejected}. As many of the other samples (NB) were drawn without replacement, one by one as in that \
-         paper. Entropy, cross-entropy and mutual information came from histograms of {bins} equal bins over {range}. \
-         {matched} Cleaning, drawing and measuring were done {repeats}{medians}.{several} {tests}",
+        "The analysis followed Porta-García et al. (2023) and used neorhythm {version}. Beats \
+         were {beats}, and breaths were {breaths}. RR and breath intervals were corrected for \
+         artefacts (cleaning method: {cleaning}) and resampled on a common {rate} Hz grid by \
+         {interpolation} interpolation. A sample was classed as bradycardic (B) if both its RR \
+         interval and the mean of that and the next were at least {threshold} ms. Cleaning \
+         replaced the breath intervals during {replaced} of the time in bradycardia and rejected \
+         them during {rejected}. An equal number of non-bradycardic (NB) samples was drawn \
+         individually and without replacement, as in the original study. Entropy, cross-entropy \
+         and mutual information were estimated from histograms with {bins} equal bins spanning \
+         {range}. {matched} Cleaning, sampling and estimation were performed \
+         {repeats}{medians}.{several} {tests}",
         version = env!("CARGO_PKG_VERSION"),
         beats = origin(cohort, given_beats, "the ECG"),
         breaths = origin(cohort, given_breaths, "the breathing signal"),
@@ -38,16 +42,17 @@ pub(super) fn paragraph(
         rejected = words::percent(erased.rejected_fraction()),
         bins = settings.bins,
         range = match settings.edges {
-            BinEdges::Own => "each series' range in that condition",
+            BinEdges::Own => "the range of each series in that condition",
             BinEdges::Shared => "the range of both series in both conditions",
         },
         matched = matched_sampling(cohort, context),
         repeats = words::times(settings.repeats),
         medians = match settings.repeats {
             1 => String::new(),
-            all if all == fewest_repeats => ", and the medians were taken".to_owned(),
+            all if all == fewest_repeats => ", and the median of each measure was used".to_owned(),
             _ =>
-                format!(", and the medians were taken over the repeats with enough samples (at least {fewest_repeats})"),
+                format!(", and the median of each measure was taken over the repeats that had enough \
+                     samples (at least {fewest_repeats} repeats)"),
         },
         several = words::counted_once(cohort.recordings.len() > infants),
         tests = tests(comparisons),
@@ -70,21 +75,23 @@ fn matched_sampling(cohort: &Cohort<Features>, context: &Context) -> String {
     let with_chance = cohort.recordings.iter().filter(|recording| !of(recording, Quantity::Excess.name()).is_nan());
     let runs: Vec<usize> = with_chance.map(|recording| of(recording, "runs") as usize).collect();
     let Some((&fewest, &most)) = runs.iter().min().zip(runs.iter().max()) else {
-        return "No recording allowed a matched sampling with a chance level.".to_owned();
+        return "No recording had enough data for matched sampling with a chance level.".to_owned();
     };
     let range = |low: usize, high: usize| if low == high { low.to_string() } else { format!("{low} to {high}") };
     format!(
-        "In a second, matched sampling, the NB samples were drawn in runs as long as the bradycardias ({runs} runs per \
-         recording), at least {margin} s from any bradycardia and {gap} s from each other{unmatched}. Mutual information \
-         above chance was the mean loss of mutual information when each run's RR was paired with the breathing of another \
-         run of the same condition, aligned at their starts and cut to their common length (pairings per repeat: \
-         {pairings}).",
+        "In a second, matched sampling, the NB samples were drawn in runs of the same lengths as \
+         the bradycardias ({runs} runs per recording), at least {margin} s from any bradycardia \
+         and {gap} s from each other{unmatched}. Surrogate data were made by pairing the RR \
+         intervals of each run with the breathing of another run of the same condition, aligned \
+         at their starts and truncated to their common length (pairings per repeat: {pairings}). \
+         Mutual information above chance was the mean loss of mutual information in these \
+         surrogates.",
         runs = range(fewest, most),
         margin = settings.bradycardia_margin_s,
         gap = settings.run_gap_s,
         unmatched = match cohort.recordings.iter().map(|it| it.features.unmatched_runs).sum() {
             0 => String::new(),
-            count => format!(", leaving out {} that could not be matched", words::counted(count, "bradycardia")),
+            count => format!(", excluding {} that could not be matched", words::counted(count, "bradycardia")),
         },
         pairings = range(exchanges(fewest, settings), exchanges(most, settings)),
     )
@@ -97,15 +104,17 @@ fn tests(comparisons: &PairedComparisons) -> String {
         return "B and NB could not be compared.".to_owned();
     }
     format!(
-        "B and NB were compared across {infants} by two-sided Wilcoxon signed-rank tests, with Benjamini-Hochberg q-values \
-         within each sampling.{chance}",
+        "B and NB were compared across {infants} by two-sided Wilcoxon signed-rank tests, and \
+         the false discovery rate was controlled within each sampling (Benjamini-Hochberg \
+         q-values).{chance}",
         infants = match (published.subjects.len(), matched.subjects.len()) {
             (all, same) if all == same || matched.test.is_err() => words::counted(all, "infant"),
             (all, with_chance) =>
-                format!("{} ({with_chance} for the matched information above chance)", words::counted(all, "infant")),
+                format!("{} ({with_chance} for mutual information above chance with matched sampling)", words::counted(all, "infant")),
         },
         chance = match comparisons.above_chance.iter().all(Result::is_ok) {
-            true => " One-sided signed-rank tests compared the mutual information with chance in each condition.",
+            true => " Mutual information was compared with its chance level in each condition by \
+                 one-sided signed-rank tests.",
             false => "",
         },
     )

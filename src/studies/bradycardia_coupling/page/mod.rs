@@ -26,7 +26,7 @@ pub(super) fn write(
         subtitle: format!("The analysis of Porta-García et al. (2023) on {infants} infants"),
         key_figures: vec![
             ("Infants".into(), infants.to_string()),
-            ("Recorded".into(), describe_duration(totals.duration_s)),
+            ("Time recorded".into(), describe_duration(totals.duration_s)),
             ("Bradycardias".into(), totals.bradycardias.to_string()),
         ],
         findings: comparisons::findings(comparisons, erased.pauses - erased.erased_pauses, significance),
@@ -40,7 +40,8 @@ pub(super) fn write(
         let how = erased.in_words(settings);
         let finding = format!("The {how}. All these results describe the breathing after that cleaning.");
         result.findings.insert(comparisons::ON_MATCHED_SAMPLING, finding);
-        result.notes.warn(format!("{how}; coupling.information.cleaning = \"default\" keeps the breathing as it was"));
+        result.notes.warn(format!("{how}; set coupling.information.cleaning = \"default\" to leave the breathing \
+             unchanged"));
     }
     result.sections.push(recordings::table(cohort, settings.pause_s));
     result.sections.extend(recordings::distributions(cohort, context.study.bradycardia_coupling.drawn_recordings));
@@ -52,15 +53,17 @@ fn warnings(totals: &CohortTotals, comparisons: &PairedComparisons, significance
     let tested = comparisons.of(Sampling::Matched, Quantity::Excess).subjects.len();
     if tested < infants {
         notes.warn(format!(
-            "the matched comparison above chance leaves out {} of {infants} infants, who have a single bradycardia or too \
-             little time far from any; see the notes in features.csv",
+            "the matched comparison of mutual information above chance excludes {} of {infants} \
+             infants, who have only one bradycardia or too little time far from any bradycardia; \
+             see the notes in features.csv",
             infants - tested
         ));
     }
     let least_p = 2.0 * 0.5_f64.powi(tested.min(1000) as i32);
     if tested > 1 && least_p >= significance {
         notes.warn(format!(
-            "with {tested} infants a two-sided p cannot fall below {least_p}, so none can be significant"
+            "with {tested} infants a two-sided p cannot fall below {least_p}, so no result can \
+             be significant"
         ));
     }
     let remarked = totals.scant_recordings;

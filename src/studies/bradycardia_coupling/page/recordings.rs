@@ -10,23 +10,25 @@ use crate::studies::{Cohort, sheet};
 
 /// The paper's table 1, with how much bradycardia each recording gave.
 pub(super) fn table(cohort: &Cohort<Features>, pause_s: f64) -> Section {
-    let mut clinical = vec![("pma_weeks", "Age (weeks)"), ("weight_g", "Weight (g)")];
+    let mut clinical = vec![("pma_weeks", "Postmenstrual age (weeks)"), ("weight_g", "Weight (g)")];
     clinical.retain(|(column, _)| sheet::has_column(cohort.members(), column));
-    let measured = ["Length", "Mean heart rate (bpm)", "Bradycardias", "Samples in B"];
-    let cleaned = ["Slow beats kept", "Breathing replaced", "Breathing rejected", "Pauses erased"];
+    let measured = ["Duration", "Mean heart rate (bpm)", "Bradycardias", "Samples in B"];
+    let cleaned = ["Slow beats retained", "Breathing replaced", "Breathing rejected", "Pauses removed"];
     let header = ["Recording"].into_iter().chain(clinical.iter().map(|(_, label)| *label)).chain(measured);
     let mut table = DisplayTable::new("", header).caption(
         "The paper's infants were 29 to 34 weeks old, weighed 843 to 2100 g, had mean heart rates of 131 to 167 bpm, and \
          were recorded for 20 to 70 hours.",
     );
     let mut cleaning = DisplayTable::new(
-        "What cleaning did during bradycardia",
+        "Effect of cleaning during bradycardia",
         ["Recording"].into_iter().chain(cleaned),
     )
     .caption(format!(
-        "Slow beats kept are the bradycardic intervals after this study's cleaning, as a share of those after the \
-             default cleaning. Breathing replaced and rejected are the shares of the time in bradycardia whose breath \
-             interval was given another value, or left out. Pauses are breath intervals of {pause_s} s or more."
+        "Slow beats retained is the number of bradycardic intervals after this study's cleaning, \
+         as a percentage of the number after the default cleaning. Breathing replaced and \
+         breathing rejected are the percentages of the time in bradycardia during which the \
+         breath interval was given another value or was excluded. A pause is a breath interval \
+         of {pause_s} s or more."
     ));
     for recording in &cohort.recordings {
         let samples = recording.features.value(Sampling::Published, Condition::Bradycardic, "samples");
@@ -48,7 +50,7 @@ pub(super) fn table(cohort: &Cohort<Features>, pause_s: f64) -> Section {
             format!("{} of {}", erased.erased_pauses, erased.pauses),
         ]);
     }
-    Section::new("The recordings").table(table).table(cleaning)
+    Section::new("Recordings").table(table).table(cleaning)
 }
 
 /// The paper's figure 2, for the first `most` recordings.
@@ -59,13 +61,13 @@ pub(super) fn distributions(cohort: &Cohort<Features>, most: usize) -> Option<Se
             edges: histogram.edges_s.clone(),
             series: CONDITION_NAMES.iter().zip(&histogram.shares).map(heights).collect(),
         };
-        Figure::new(name, format!("{series} interval (s)"), "Share of samples", plot)
+        Figure::new(name, format!("{series} interval (s)"), "Proportion of samples", plot)
     };
     let drawn = cohort.recordings.iter().filter_map(|it| Some((&it.member.name, it.features.histograms.as_ref()?)));
     let drawn: Vec<_> = drawn.take(most).collect();
     let section = Section::new("Distributions in and outside bradycardia").text(format!(
-        "The samples of the first repeat under the paper's sampling, for {} of the {} recordings: RR intervals, and then \
-         breath intervals.",
+        "The histograms show the samples of the first repeat with the published sampling, for {} \
+         of the {} recordings. RR intervals are shown first, followed by breath intervals.",
         drawn.len(),
         cohort.recordings.len()
     ));

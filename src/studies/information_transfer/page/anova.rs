@@ -35,8 +35,9 @@ pub(super) fn report(all: &[PanelAnovas], context: &Context, result: &mut StudyR
         all.iter().map(|models| on_segments(models)[0]).filter(|p_value| !p_value.is_nan()).collect();
     if !of_lag.is_empty() {
         result.findings.push(format!(
-            "Among the lags that the groups are compared on, and counting as the paper does, the lag matters in \
-             {} of the {} in which it could be tested.",
+            "With segments treated as independent, as in the paper, the effect of lag is \
+             significant in {} of the {} in which it could be tested (over the lags used to \
+             compare the groups).",
             of_lag.iter().filter(|&&p_value| p_value < significance).count(),
             words::counted(of_lag.len(), "comparison")
         ));
@@ -44,8 +45,10 @@ pub(super) fn report(all: &[PanelAnovas], context: &Context, result: &mut StudyR
 
     let groups = Section::new("Do the groups differ?")
         .text(
-            "The paper counts every segment at every lag as an independent observation. The lags of a segment and the \
-             segments of an infant are not, so its p-values for the groups come out too small. Report the test on infants.",
+            "The paper treats every segment at every lag as an independent observation. However, \
+             the lags of one segment are correlated, as are the segments of one infant, so the \
+             segment-level p-values for the group effect are too small (pseudoreplication). \
+             Report the infant-level test.",
         )
         .table(effects(all, significance))
         .table(group_pairs(all, significance))
@@ -53,8 +56,10 @@ pub(super) fn report(all: &[PanelAnovas], context: &Context, result: &mut StudyR
     let by_lag: Vec<_> = all.iter().map(|models| (panel_title(&models.panel), models.lag_contrasts())).collect();
     let table = lag_pairs(&by_lag, context.study.information_transfer.longest_lag, significance);
     let lags = Section::new("Which lags differ?").table(table).text(
-        "Published, in both states: from RR to breathing, each of the lags 0–9 differs from each of 10–15, and none within \
-         those ranges. From breathing to RR, the lags 0–3 all differ from each other, and no two later ones.",
+        "The paper reports the same pattern in both sleep states. From RR to breathing, each of \
+         the lags 0–9 differs from each of the lags 10–15, with no differences within either \
+         range. From breathing to RR, the lags 0–3 all differ from each other, and the later \
+         lags do not.",
     );
     result.sections.extend([groups, lags]);
 }
@@ -64,10 +69,10 @@ fn finding(models: &PanelAnovas, significance: f64) -> String {
     let p = match test_of(models.group_on_infants()) {
         Ok(test) => test.p_value,
         Err(_) if models.groups.len() < 2 => return format!("{title}: fewer than two groups have segments."),
-        Err(reason) => return format!("{title}: the groups cannot be compared, as {reason}."),
+        Err(reason) => return format!("{title}: the groups cannot be compared, because {reason}."),
     };
     let on_segments = words::p_equals('p', on_segments(models)[1]);
-    let evidence = format!("{} on one mean an infant; {on_segments} as the paper counts", words::p_equals('p', p));
+    let evidence = format!("{} at the infant level; {on_segments} at the segment level, as in the paper", words::p_equals('p', p));
     if p >= significance {
         return format!("{title}: the groups do not differ significantly ({evidence}).");
     }
@@ -87,12 +92,13 @@ fn finding(models: &PanelAnovas, significance: f64) -> String {
 
 fn effects(all: &[PanelAnovas], significance: f64) -> DisplayTable {
     let header =
-        ["Direction and state", "Lags", "Infants", "Segments", "Group, on infants", "Group", "Lag", "Lag × group"];
+        ["Direction and state", "Lags", "Infants", "Segments", "Group, infant level", "Group", "Lag", "Lag × group"];
     let covariates = words::list(all.first().into_iter().flat_map(|models| &models.covariates));
     let adjusted = if covariates.is_empty() { "No covariates.".into() } else { format!("Adjusted for {covariates}.") };
     let mut table = DisplayTable::new("p-values of the analyses of variance", header)
         .published(["Published: group", "Published: lag", "Published: lag × group"])
-        .caption(format!("{adjusted} The last three of your columns count segments and lags, as the paper does."));
+        .caption(format!("{adjusted} The columns Group, Lag and Lag × group treat each segment and lag as an \
+             independent observation, as the paper does."));
     for models in all {
         let (segments, on_infants) = (&models.panel.segments, test_of(models.group_on_infants()));
         let [lag, group, both] = on_segments(models).map(words::p);
@@ -116,10 +122,11 @@ fn effects(all: &[PanelAnovas], significance: f64) -> DisplayTable {
 
 fn group_pairs(all: &[PanelAnovas], significance: f64) -> DisplayTable {
     let difference = format!("Difference ({})", TRANSFER_ENTROPY.unit);
-    let header = ["Direction and state", "Groups", &difference, "p, on infants", "p, on segments"];
-    let mut table = DisplayTable::new("Pairs of groups", header).caption(
-        "The difference of the infants' adjusted means; p with Bonferroni's correction. Published: from RR to breathing in \
-         active sleep, all three pairs differ (p < 0.001), and transfer entropy rises with gestational age.",
+    let header = ["Direction and state", "Groups", &difference, "p, infant level", "p, segment level"];
+    let mut table = DisplayTable::new("Pairwise comparisons of the groups", header).caption(
+        "Differences are between the adjusted means at the infant level, and p-values have \
+         Bonferroni's correction. In the paper, all three pairs differ (p < 0.001) from RR to \
+         breathing in active sleep, and transfer entropy increases with gestational age.",
     );
     for models in all {
         let on_segments = contrasts(&models.on_segments, GROUP, None);
@@ -129,7 +136,7 @@ fn group_pairs(all: &[PanelAnovas], significance: f64) -> DisplayTable {
             let [p, p_on_segments] = [pair.p_bonferroni, same.map_or(f64::NAN, |same| same.p_bonferroni)].map(words::p);
             table.push([
                 panel_title(&models.panel),
-                format!("{second} less {first}"),
+                format!("{second} minus {first}"),
                 words::number(-pair.difference),
                 p,
                 p_on_segments,
@@ -141,9 +148,10 @@ fn group_pairs(all: &[PanelAnovas], significance: f64) -> DisplayTable {
 }
 
 fn simple_effects(all: &[PanelAnovas], significance: f64) -> DisplayTable {
-    let header = ["Direction and state", "The groups differ at the lags", "The lags differ in the groups"];
+    let header = ["Direction and state", "Lags at which the groups differ", "Groups in which the lags differ"];
     let mut table = DisplayTable::new("Simple main effects", header).caption(format!(
-        "Those with p < {significance} on segments, uncorrected. tests.csv has them all, with q-values."
+        "Effects with an unadjusted p < {significance} at the segment level are listed. All \
+         effects are in tests.csv, with q-values."
     ));
     for models in all {
         let cell = |factor, levels: usize, write: &dyn Fn(Vec<usize>) -> String| {
@@ -166,8 +174,9 @@ fn simple_effects(all: &[PanelAnovas], significance: f64) -> DisplayTable {
 /// For each lag, the lags that it differs from; a column for each named set of contrasts.
 pub(super) fn lag_pairs(columns: &[(String, Vec<Contrast>)], longest_lag: usize, significance: f64) -> DisplayTable {
     let header = ["Lag"].into_iter().chain(columns.iter().map(|(name, _)| name.as_str()));
-    let mut table = DisplayTable::new("The lags from which each lag differs", header)
-        .caption(format!("p < {significance} after Bonferroni's correction for all pairs of lags."));
+    let mut table = DisplayTable::new("Pairwise comparisons of the lags", header)
+        .caption(format!("Each cell lists the lags that differ from the lag of that row (p < {significance} \
+             after Bonferroni's correction for all pairs of lags)."));
     for lag in 0..=longest_lag {
         let others = |(_, pairs): &(String, Vec<Contrast>)| {
             let differing = pairs.iter().filter(|pair| pair.levels.contains(&lag) && pair.p_bonferroni < significance);

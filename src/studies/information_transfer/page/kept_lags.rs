@@ -13,7 +13,7 @@ pub(super) fn figure(title: &str, kept: &KeptLags) -> Figure {
     };
     let categories = kept.of_source().iter().map(|(candidate, _)| candidate.to_string()).collect();
     let plot = Plot::Bars { categories, series: kept.groups.iter().map(heights).collect() };
-    Figure::new(title, "Steps before the target's present", Axis::between("Source value kept (%)", 0.0, 102.0), plot)
+    Figure::new(title, "Delay of the source value (steps)", Axis::between("Selected for the embedding (%)", 0.0, 102.0), plot)
 }
 
 pub(super) fn section(panels: &[KeptLagsComparison], q_values: &[f64], context: &Context) -> Section {
@@ -31,9 +31,10 @@ pub(super) fn section(panels: &[KeptLagsComparison], q_values: &[f64], context: 
         true => "none".to_owned(),
         false => differing.join("; "),
     };
-    Section::new(format!("Which past values are kept, at lag {lag}")).figures(figures).text(format!(
-        "Values that the groups keep with different frequency (Kruskal-Wallis on infants, q < {significance}): {differing}. \
-         Published: all values of RR are kept about equally often, and of breathing mostly the first two, alike in both \
-         states and at all ages."
+    Section::new(format!("Past values selected at lag {lag}")).figures(figures).text(format!(
+        "Delays that are selected with different frequency in the groups (Kruskal-Wallis test at \
+         the infant level, q < {significance}): {differing}. In the paper, all past values of RR \
+         are selected about equally often, whereas for breathing mostly the first two are \
+         selected, in both sleep states and at all ages."
     ))
 }

@@ -19,13 +19,14 @@ fn published(test: &MediationTest) -> &'static str {
 pub(super) fn report(all: &[MediationTest], context: &Context, result: &mut StudyResult) {
     let (lag, significance) = (context.study.information_transfer.examined_lag, context.study.significance);
     let total = format!("Total effect ({})", TRANSFER_ENTROPY.unit);
-    let header = ["Cause and direction", "Counting", &total, "Its p", "Share mediated", "p, Sobel"];
+    let header = ["Direction and exposure", "Unit of analysis", &total, "p, total effect", "Proportion mediated", "p, Sobel"];
     let mut table = DisplayTable::new(format!("Mediation by breathing rate, at lag {lag}"), header)
-        .published(["Published: share"])
+        .published(["Published: proportion"])
         .caption(
-            "The total effect is that of active against quiet sleep, or of one week of gestation. The share is shown only \
-             where that effect is significant, since otherwise it is a ratio to noise. It is negative where breathing rate \
-             works against the effect, and above 100 % where the rest of the effect does.",
+            "The total effect is that of active versus quiet sleep, or of one week of gestation. \
+             The proportion mediated is shown only if the total effect is significant, because \
+             it is unstable otherwise. It is negative if the indirect effect through breathing \
+             rate opposes the total effect, and above 100 % if the direct effect does.",
         );
     let mut mediated = Vec::new();
     for test in all {
@@ -46,10 +47,11 @@ pub(super) fn report(all: &[MediationTest], context: &Context, result: &mut Stud
     let tested: Vec<&str> = tested_on_infants(all).into_iter().map(Cause::noun).collect();
     result.findings.extend((!tested.is_empty()).then(|| match mediated.is_empty() {
         true => format!(
-            "Counting infants, no significant effect of {} passes in significant part through breathing rate.",
+            "At the infant level, breathing rate does not significantly mediate any significant \
+             effect of {}.",
             tested.join(" or of ")
         ),
-        false => format!("Counting infants, breathing rate mediates {}.", words::list(mediated)),
+        false => format!("At the infant level, breathing rate mediates {}.", words::list(mediated)),
     }));
-    result.sections.push(Section::new("Does breathing rate explain it?").table(table));
+    result.sections.push(Section::new("Mediation by breathing rate").table(table));
 }

@@ -15,25 +15,27 @@ use crate::studies::{Cohort, Context};
 /// The sentences on the estimator and its tests, which the validation shares.
 pub(super) fn estimation<'a>(estimates: impl Iterator<Item = &'a Estimate> + Clone, context: &Context) -> String {
     let (study, method) = (&context.study.information_transfer, &context.analysis.coupling.transfer_entropy);
-    let shift_test = format!("that paper's test ({} circular shifts of the source)", method.surrogates);
+    let shift_test = format!("the original study's surrogate test ({} circular shifts of the source)", method.surrogates);
     let tests = [
         estimates.clone().any(|estimate| estimate.p_shift.is_some()).then_some(&*shift_test),
         estimates
             .clone()
             .any(|it| it.p_value.is_some())
-            .then_some("a calibrated test that ranks the best source lag among circular shifts"),
+            .then_some("a calibrated surrogate test that ranks the best source lag among circular shifts"),
     ];
     format!(
-        "Transfer entropy was estimated in both directions at {lags}, on the standardised series, with the \
-         nearest-neighbour estimator (k = {k}) and a non-uniform embedding drawn from the last {candidates} values of each \
-         series. A value was kept if it exceeded the {quantile} quantile of {surrogates} surrogates, or lay {at_once} SD above \
-         those drawn so far.{tests}",
+        "Transfer entropy was estimated from the standardised series in both directions at \
+         {lags}, with the nearest-neighbour estimator (k = {k}) and a non-uniform embedding \
+         selected from the last {candidates} values of each series. A past value was included in \
+         the embedding if its contribution exceeded the {quantile} quantile of {surrogates} \
+         surrogates, or lay {at_once} SD above the surrogates drawn so far.{tests}",
         lags = match (study.longest_lag, method.convention) {
             (0, _) => "lag 0".to_owned(),
             (longest, Convention::Published) =>
-                format!("lags 0 to {longest} (both on one shifted pair, as in that paper)"),
+                format!("lags 0 to {longest} (both directions on the same shifted pair of series, as \
+                     in the original study)"),
             (longest, Convention::Causal) =>
-                format!("lags 0 to {longest} (the source read further in the past by the lag)"),
+                format!("lags 0 to {longest} (with the source delayed by the lag)"),
         },
         k = method.neighbours,
         candidates = method.candidate_lags,
@@ -41,7 +43,7 @@ pub(super) fn estimation<'a>(estimates: impl Iterator<Item = &'a Estimate> + Clo
         surrogates = method.surrogates,
         at_once = method.keep_at_once_sd,
         tests = match words::list(tests.into_iter().flatten()) {
-            none if none.is_empty() => " The single estimates were not tested for significance.".to_owned(),
+            none if none.is_empty() => " Individual estimates were not tested for significance.".to_owned(),
             tests => format!(" The estimates were tested by {tests}."),
         },
     )
@@ -61,10 +63,11 @@ pub(super) fn paragraph(cohort: &Cohort<Features>, results: &Results, context: &
         }
     };
     format!(
-        "The analysis followed Lucchini et al. (2020) and used neorhythm {version}. After cleaning (method: {cleaning}), the \
-         recordings gave {segments} of {beats} beats ({states}), each with at most {corrected} of its {intervals} \
-         rejected.{estimated} The band-passed breathing signal was sampled at each beat. {estimation} The groups{formed} were \
-         {groups}. {comparison}{mediation}",
+        "The analysis followed Lucchini et al. (2020) and used neorhythm {version}. After \
+         artefact correction (cleaning method: {cleaning}), the recordings yielded {segments} of \
+         {beats} beats ({states}), each with at most {corrected} of its {intervals} \
+         rejected.{estimated} The band-pass filtered breathing signal was sampled at each beat. \
+         {estimation} The groups{formed} were {groups}. {comparison}{mediation}",
         version = env!("CARGO_PKG_VERSION"),
         cleaning = context.analysis.cleaning.method,
         segments = words::counted(observations.all.len(), "segment"),
@@ -75,7 +78,7 @@ pub(super) fn paragraph(cohort: &Cohort<Features>, results: &Results, context: &
         estimated = match cohort.recordings.iter().filter(|recording| recording.features.states_estimated).count() {
             0 => String::new(),
             count => format!(
-                " In {} the states were estimated from the variability of breathing.",
+                " In {} the sleep states were estimated from the variability of breathing.",
                 words::counted(count, "recording")
             ),
         },
@@ -91,7 +94,8 @@ pub(super) fn paragraph(cohort: &Cohort<Features>, results: &Results, context: &
         mediation = match &mediated_causes[..] {
             [] => String::new(),
             causes => format!(
-                " Sobel's test, at lag {}, assessed breathing rate as a mediator of {}.",
+                " Sobel's test was used at lag {} to assess breathing rate as a mediator of the \
+                 effect of {}.",
                 study.examined_lag,
                 causes.join(" and of ")
             ),
@@ -111,26 +115,28 @@ fn comparison(observations: &Observations, models: &[PanelAnovas], context: &Con
     let covariates = words::list(used.map(|(_, adjustment)| &adjustment.column));
     let compared = study.longest_compared_lag(BREATHING);
     format!(
-        "For {panels}, {model} (type III sums of squares) on the segments tested {factors}{adjusted}{lags}.{incomplete} Post \
-         hoc tests had Bonferroni's correction.{on_infants}",
+        "For {panels}, {model} (type III sums of squares) at the segment level tested \
+         {factors}{adjusted}{lags}.{incomplete} Bonferroni's correction was applied to post hoc \
+         tests.{on_infants}",
         panels = match fitted == models.len() {
-            true => "each state and direction".to_owned(),
-            false => format!("{fitted} of the {} combinations of state and direction", models.len()),
+            true => "each sleep state and direction".to_owned(),
+            false => format!("{fitted} of the {} combinations of sleep state and direction", models.len()),
         },
         model = if study.longest_lag == 0 { "an analysis of variance" } else { "a two-way analysis of variance" },
-        factors = if study.longest_lag == 0 { "the group" } else { "lag and group" },
+        factors = if study.longest_lag == 0 { "the effect of group" } else { "the effects of lag and group" },
         adjusted = if covariates.is_empty() { covariates } else { format!(", adjusted for {covariates}") },
         lags = match compared < study.longest_lag {
-            true => format!("; from breathing to RR it used the lags up to {compared}"),
+            true => format!("; from breathing to RR, only the lags up to {compared} were used"),
             false => String::new(),
         },
         incomplete = match observations.all.iter().filter(|it| !observations.has_covariates(it)).count() {
             0 => String::new(),
-            count => format!(" It left out {} that lacked a covariate.", words::counted(count, "segment")),
+            count => format!(" The analysis excluded {} with a missing covariate.", words::counted(count, "segment")),
         },
         on_infants = match models.iter().any(|models| models.group_on_infants().is_ok()) {
             true =>
-                " Since an infant's estimates are not independent, the groups were also compared on one mean per infant.",
+                " Because estimates from the same infant are not independent, the groups were \
+                 also compared using one mean per infant.",
             false => "",
         },
     )

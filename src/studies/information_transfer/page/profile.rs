@@ -33,7 +33,7 @@ pub(super) fn significance_figure(
     significance: f64,
 ) -> Option<Figure> {
     let line = |(place, name)| Layer::Line(curve(name, points, |point: &LagSummary| 100.0 * point.significant[place]));
-    let mut layers: Vec<Layer> = ["Calibrated test", "The paper's test"].into_iter().enumerate().map(line).collect();
+    let mut layers: Vec<Layer> = ["Calibrated test", "Published test"].into_iter().enumerate().map(line).collect();
     layers.push(Layer::Level { name: "Chance".into(), y: 100.0 * significance });
     let figure = Figure::new(
         title,
@@ -44,8 +44,9 @@ pub(super) fn significance_figure(
     points.iter().flat_map(|point| point.significant).any(|share| !share.is_nan()).then_some(figure)
 }
 
-pub(super) const ON_SIGNIFICANCE: &str = "The share of the estimates that pass each surrogate test. The paper's test \
-    reuses an embedding that was chosen on the same data, and so passes too many; read the calibrated one.";
+pub(super) const ON_SIGNIFICANCE: &str = "The figures show the percentage of estimates that are significant in each surrogate test. \
+     The published test reuses an embedding that was selected on the same data, so it gives too \
+     many false positives. Use the calibrated test.";
 
 pub(super) fn section(panels: &[PanelProfiles], context: &Context) -> Section {
     const AXIS: &str = "Lag (beats)";
@@ -57,12 +58,13 @@ pub(super) fn section(panels: &[PanelProfiles], context: &Context) -> Section {
         shares.extend(significance_figure(&title, AXIS, &profiles.of_all_groups, significance));
     }
     let mut section = Section::new(format!("{} at each lag", TRANSFER_ENTROPY.label))
-        .text("The mean over infants, with its standard error.");
+        .text("Points show the mean across infants, and error bars show its standard error.");
     if study.convention == Convention::Published {
         section = section.text(
-            "Under the paper's pairing, RR → breathing sees the future of RR from lag 2 on. Its long plateau may come from \
-             breathing acting on later beats, and is no evidence that the heart drives breathing for that long. The \
-             convention \"causal\" looks only at the past.",
+            "With the published alignment of the two series, the estimate for RR → breathing \
+             includes future RR intervals from lag 2 onwards. Its long plateau may therefore \
+             reflect the effect of breathing on later beats, and is not evidence that the heart \
+             drives breathing for that long. The convention \"causal\" uses only past values.",
         );
     }
     section = section.figures(means);

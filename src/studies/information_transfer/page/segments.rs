@@ -21,19 +21,23 @@ pub(super) fn notes(cohort: &Cohort<Features>, observations: &Observations) -> N
     let estimated = cohort.recordings.iter().filter(|recording| recording.features.states_estimated).count();
     if estimated > 0 {
         notes.warn(format!(
-            "recordings whose sleep states are estimated from breathing, which cannot see waking: {estimated}"
+            "recordings whose sleep states were estimated from breathing, a method that cannot \
+             identify wakefulness: {estimated}"
         ));
     }
     let unknown = observations.all.iter().filter(|it| it.segment.state == UNKNOWN_STATE).count();
     if unknown > 0 {
-        let advice = "give the sheet a column 'state' or 'states', since short recordings allow no estimate";
+        let advice = "add a column 'state' or 'states' to the sheet, because sleep states cannot be \
+             estimated from short recordings";
         notes.warn(format!(
-            "segments of unknown sleep state, which are analysed as a state of their own: {unknown}; {advice}"
+            "segments of unknown sleep state, which are analysed as a separate state: {unknown}; \
+             {advice}"
         ));
     }
     let unmeasured: usize = cohort.recordings.iter().map(|recording| recording.features.unmeasured).sum();
     if unmeasured > 0 {
-        notes.warn(format!("clean segments left out, since some lag gave no estimate: {unmeasured}"));
+        notes.warn(format!("clean segments excluded because there was no estimate at one of the lags: \
+             {unmeasured}"));
     }
     notes
 }
@@ -43,22 +47,22 @@ fn note_covariate(covariate: &CovariateColumn, cohort: &Cohort<Features>, notes:
     let recordings = cohort.recordings.len();
     let lack = format!("{column} is missing for {} of {recordings} recordings", recordings - filled);
     match (is_used, filled) {
-        (false, 0) => notes.say(format!("the sheet gives no {column}, so the groups are compared without it")),
-        (false, _) => notes.warn(format!("{lack}, so the groups are compared without it")),
-        _ if filled < recordings => notes.warn(format!("{lack}, which are left out of the analyses of variance")),
+        (false, 0) => notes.say(format!("the sheet gives no {column}, so the comparison of the groups is not adjusted for it")),
+        (false, _) => notes.warn(format!("{lack}, so the comparison of the groups is not adjusted for it")),
+        _ if filled < recordings => notes.warn(format!("{lack}, which are excluded from the analyses of variance")),
         _ => {}
     }
     // A third category is as often a second spelling.
     let levels = sheet::levels(cohort.members(), column);
     if is_used && !is_number && levels.len() > 2 {
         let named = words::list(levels.iter().take(20));
-        notes.say(format!("{column} enters as {} categories, among them {named}", levels.len()));
+        notes.say(format!("{column} is treated as {} categories, including {named}", levels.len()));
     }
 }
 
 pub(super) fn section(observations: &Observations) -> Section {
     let names = &observations.grouping.names;
-    let mut table = DisplayTable::new("Segments (infants)", ["State"].into_iter().chain(names.iter().map(String::as_str))).caption(
+    let mut table = DisplayTable::new("Number of segments (infants)", ["State"].into_iter().chain(names.iter().map(String::as_str))).caption(
         "The paper had 67 late preterm, 91 early term and 110 full term infants, with 392 segments in active sleep and 269 in \
          quiet sleep.",
     );
@@ -70,5 +74,5 @@ pub(super) fn section(observations: &Observations) -> Section {
         };
         table.push([state_name(state)].into_iter().chain((0..names.len()).map(count)));
     }
-    Section::new("The segments").table(table)
+    Section::new("Segments").table(table)
 }

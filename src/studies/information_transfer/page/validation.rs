@@ -23,10 +23,10 @@ pub(in crate::studies::information_transfer) fn write(validation: &Validation, c
     let significance = context.study.significance;
     let mut result = StudyResult {
         title: "Validation of lagged transfer entropy".into(),
-        subtitle: "The simulation of Lucchini et al. (2020); no recording takes part".into(),
+        subtitle: "The simulation of Lucchini et al. (2020); no recordings are used".into(),
         key_figures: vec![
             ("Simulated runs".into(), runs.len().to_string()),
-            ("Samples a run".into(), method.segment_beats.to_string()),
+            ("Samples per run".into(), method.segment_beats.to_string()),
         ],
         findings: findings(directions, claims, context),
         methods: methods(runs, directions, context),
@@ -39,10 +39,11 @@ pub(in crate::studies::information_transfer) fn write(validation: &Validation, c
     let titled = || directions.iter().zip(TITLES);
     let by_lag = Section::new(format!("{} at each lag", TRANSFER_ENTROPY.label))
         .text(
-            "X drives Y at delays 1, 2 and 5, and Y acts on X at delay 1. The points are the mean over the runs, with its \
-             standard error. The dashed line is the exact value of these Gaussian processes, given all the candidates of \
-             both series. An estimate can lie above it, because the embedding may keep values of the source in place of \
-             the target's own past.",
+            "X drives Y at delays 1, 2 and 5, and Y acts on X at delay 1. Points show the mean \
+             across the runs, and error bars show its standard error. The dashed line is the \
+             exact value for these Gaussian processes, given all candidate past values of both \
+             series. An estimate can exceed it, because the embedding may select past values of \
+             the source in place of those of the target.",
         )
         .figures(titled().map(|(direction, title)| profile_figure(direction, title)));
     let shares: Vec<Figure> = titled()
@@ -50,10 +51,10 @@ pub(in crate::studies::information_transfer) fn write(validation: &Validation, c
         .collect();
     let pairs: Vec<_> = titled().map(|(direction, title)| (title.to_owned(), direction.pairs.clone())).collect();
     result.sections = vec![
-        Section::new("What is reproduced").table(claims_table(directions, claims, context)),
+        Section::new("Comparison with the published results").table(claims_table(directions, claims, context)),
         if shares.is_empty() { by_lag } else { by_lag.text(ON_SIGNIFICANCE).figures(shares) },
         Section::new("Which lags differ?").table(lag_pairs(&pairs, study.longest_lag, significance)),
-        Section::new(format!("Which past values are kept, at lag {}", study.examined_lag))
+        Section::new(format!("Past values selected at lag {}", study.examined_lag))
             .figures(titled().map(|(direction, title)| kept_lags::figure(title, &direction.kept))),
     ];
     result
@@ -69,10 +70,10 @@ fn in_words(claim: Claim) -> (usize, String) {
         Claim::LagsDiffer([from, to], [other_from, other_to]) => {
             (0, format!("lags {from}–{to} all differ from lags {other_from}–{other_to}"))
         }
-        Claim::DelaysKept => (0, "delays 1, 2 and 5 are kept most often".into()),
+        Claim::DelaysKept => (0, "delays 1, 2 and 5 are selected most often".into()),
         Claim::BackIsLower => (1, "the transfer is lower than from X to Y".into()),
         Claim::BackIsFlat => (1, "the lag has no effect".into()),
-        Claim::BackDelayKept => (1, "delay 1 is kept most often".into()),
+        Claim::BackDelayKept => (1, "delay 1 is selected most often".into()),
     }
 }
 
@@ -96,11 +97,11 @@ fn evidence(claim: Claim, directions: &[SimulatedDirection; 2], context: &Contex
                 .iter()
                 .take(NAMED_CANDIDATES)
                 .map(|(at, share)| format!("delay {at} in {}", words::percent(*share)));
-            format!("kept most often are {} of the runs", words::list(named))
+            format!("the selections were {} of the runs", words::list(named))
         }
         Claim::BackIsLower => {
             let [forth, back] = directions.each_ref().map(|it| words::number(it.points[lag].mean_nats));
-            format!("{back} against {forth} nats at lag {lag}")
+            format!("{back} versus {forth} nats at lag {lag}")
         }
     }
 }
@@ -111,8 +112,8 @@ fn findings(directions: &[SimulatedDirection; 2], claims: &[(Claim, Option<bool>
         for (outcome, verdict) in [(true, "reproduce"), (false, "do not reproduce")] {
             let own = claims.iter().filter(|(claim, holds)| in_words(*claim).0 == source && *holds == Some(outcome));
             let clauses = words::list(own.map(|&(claim, _)| match outcome {
-                true => format!("that {}", in_words(claim).1),
-                false => format!("that {} (here: {})", in_words(claim).1, evidence(claim, directions, context)),
+                true => format!("the finding that {}", in_words(claim).1),
+                false => format!("the finding that {} (here: {})", in_words(claim).1, evidence(claim, directions, context)),
             }));
             findings.extend((!clauses.is_empty()).then(|| format!("For {title}, these runs {verdict} {clauses}.")));
         }
@@ -124,9 +125,11 @@ fn findings(directions: &[SimulatedDirection; 2], claims: &[(Claim, Option<bool>
     let [least, most] = [estimated.clone().fold(f64::NAN, f64::min), estimated.fold(f64::NAN, f64::max)];
     if is_back_missed && 2.0 * exact < least {
         findings.push(format!(
-            "The exact transfer from Y to X is at most {} nats at any lag, while the estimates are {} to \
-             {} nats. They are therefore mostly bias: Y is made of past values of X, and stands in for those that the \
-             embedding leaves out. Which delay of Y does that best depends on coefficients that the paper does not print.",
+            "The exact transfer entropy from Y to X is at most {} nats at any lag, whereas the \
+             estimates are {} to {} nats. The estimates are therefore mostly bias: Y is derived \
+             from past values of X, and acts as a proxy for those that the embedding omits. \
+             Which delay of Y is the best proxy depends on coefficients that the paper does not \
+             report.",
             words::number(exact),
             words::number(least),
             words::number(most)
@@ -140,9 +143,10 @@ fn claims_table(
     claims: &[(Claim, Option<bool>)],
     context: &Context,
 ) -> DisplayTable {
-    let mut table = DisplayTable::new("", ["The paper reports", "Reproduced", "In these runs"]).caption(
-        "The effect of the lag is tested by a one-way analysis of variance, and the pairs of lags with Bonferroni's \
-         correction. The paper refers to Faes et al. (2014) for five of its six coefficients, and ours may differ from those.",
+    let mut table = DisplayTable::new("", ["Published finding", "Reproduced", "In these runs"]).caption(
+        "The effect of lag is tested by one-way analysis of variance, and pairs of lags are \
+         compared with Bonferroni's correction. The paper refers to Faes et al. (2014) for five \
+         of its six coefficients, and the coefficients used here may differ from those.",
     );
     for &(claim, holds) in claims {
         let (source, clause) = in_words(claim);
@@ -164,8 +168,9 @@ fn profile_figure(direction: &SimulatedDirection, title: &str) -> Figure {
 
 fn methods(runs: &[Vec<Estimate>], directions: &[SimulatedDirection; 2], context: &Context) -> String {
     format!(
-        "Following Lucchini et al. (2020), neorhythm {} simulated {} runs of {} samples of {}, with unit white noises U and \
-         V. That paper prints only the coefficient of Y(n−1), which is 0.07. {}{}",
+        "Following Lucchini et al. (2020), neorhythm {} was used to simulate {} runs of {} \
+         samples of {}, where U and V are white noise of unit variance. The original study \
+         reports only the coefficient of Y(n−1), which is 0.07. {}{}",
         env!("CARGO_PKG_VERSION"),
         runs.len(),
         context.analysis.coupling.transfer_entropy.segment_beats,
@@ -173,7 +178,8 @@ fn methods(runs: &[Vec<Estimate>], directions: &[SimulatedDirection; 2], context
         estimation(runs.iter().flatten(), context),
         match directions.iter().any(|direction| direction.test.is_ok()) {
             true =>
-                " A one-way analysis of variance tested the lag in each direction, with Bonferroni's correction for the pairs of lags.",
+                " The effect of lag was tested in each direction by one-way analysis of \
+                 variance, with Bonferroni's correction for pairwise comparisons.",
             false => "",
         }
     )

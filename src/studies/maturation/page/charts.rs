@@ -32,5 +32,5 @@ impl Chart {
 /// How to read a growth chart.
 pub(super) fn bands(context: &Context) -> String {
     let centiles = words::list(context.study.maturation.centiles.iter().map(f64::to_string));
-    format!("From the bottom up, the edges of the bands and the line are the centiles {centiles}.")
+    format!("From bottom to top, the edges of the bands and the line mark the centiles {centiles}.")
 }

@@ -13,7 +13,7 @@ use crate::studies::{Cohort, CohortRecording, Context, sheet};
 
 /// The paper's table 1 and figure 1.
 pub(super) fn describe(cohort: &Cohort<RecordingFeatures>, samples: &[Sample], context: &Context) -> Section {
-    let mut table = DisplayTable::new("The recordings", ["", "Mean ± SD", "Range"]).published(["Published"]);
+    let mut table = DisplayTable::new("Characteristics of the recordings", ["", "Mean ± SD", "Range"]).published(["Published"]);
     let mut add = |label: &str, mut values: Vec<f64>, published: &str| {
         values.retain(|value| !value.is_nan());
         let [mean, sd, lowest, highest] =
@@ -30,26 +30,26 @@ pub(super) fn describe(cohort: &Cohort<RecordingFeatures>, samples: &[Sample], c
         (cohort.infants(), cohort.members().map(|member| sheet::number(member, AGE)).collect::<Vec<_>>());
     add("Postmenstrual age (weeks)", ages.clone(), "34");
     add(
-        "Gestational age, by infant (weeks)",
+        "Gestational age at birth (weeks)",
         infants.iter().map(|infant| infant.number("ga_weeks")).collect(),
         "32 or less",
     );
     add(
-        "Recordings of an infant",
+        "Recordings per infant",
         infants.iter().map(|infant| infant.recordings.len() as f64).collect(),
-        "74 of 25 infants",
+        "74 from 25 infants",
     );
     add("Usable time (minutes)", own("usable_s").iter().map(|usable_s| usable_s / 60.0).collect(), "at least 50");
-    add("Bradycardias in a recording", own("bradycardias"), "7");
-    add("Their mean duration (s)", own("mean_bradycardia_duration_s"), "18");
-    add("Their mean RR (ms)", own("mean_bradycardia_rr_ms"), "631");
+    add("Bradycardias per recording", own("bradycardias"), "7");
+    add("Mean duration of bradycardia (s)", own("mean_bradycardia_duration_s"), "18");
+    add("Mean RR in bradycardia (ms)", own("mean_bradycardia_rr_ms"), "631");
 
     let example = cohort.recordings.iter().min_by_key(|recording| {
         let counts = || recording.features.schemes.iter().map(|own| own.windows_s.len());
         // All three schemes, and few enough windows to tell apart.
         (counts().filter(|&count| count == 0).count(), counts().sum::<usize>().abs_diff(8))
     });
-    Section::new("The cohort").table(table).table(counts(&ages, samples, context)).figures(example.map(windows_figure))
+    Section::new("Cohort").table(table).table(counts(&ages, samples, context)).figures(example.map(windows_figure))
 }
 
 fn counts(ages: &[f64], samples: &[Sample], context: &Context) -> DisplayTable {
@@ -57,7 +57,8 @@ fn counts(ages: &[f64], samples: &[Sample], context: &Context) -> DisplayTable {
     let headings = samples.iter().map(|sample| format!("With {} windows", initials(sample.scheme)));
     let mut table = DisplayTable::new("Recordings by age", ["Age".into(), "All".into()].into_iter().chain(headings))
         .caption(format!(
-            "Windows lie {}. The schemes rest on different recordings, so compare their results with care. {}",
+            "Windows are placed {}. These window schemes are based on different recordings, so \
+             compare their results with care. {}",
             words::list(samples.iter().map(|sample| in_words(sample.scheme))),
             beside_the_papers_count(ages)
         ));
@@ -93,12 +94,13 @@ fn windows_figure(recording: &CohortRecording<RecordingFeatures>) -> Figure {
             high: vec![top; 2],
         }));
     }
-    let title = format!("Where the windows lie: {}", recording.member.name);
+    let title = format!("Placement of the windows: {}", recording.member.name);
     Figure::new(
         title,
         "Time from the start of the recording (minutes)",
         "Longest RR interval (ms)",
         Plot::Layers(layers),
     )
-    .caption("The bars under the trace are the windows of each scheme. They are darker where they overlap.")
+    .caption("The bars below the trace show the windows of each scheme, and are darker where windows \
+         overlap.")
 }

@@ -27,7 +27,7 @@ pub(super) fn of_study(
     let other_rates_hz = context.study.maturation.other_rates_hz(context);
     if !other_rates_hz.is_empty() {
         let rates = words::list(other_rates_hz.iter().map(f64::to_string));
-        text += &format!(" The fractal features were repeated at {rates} Hz.");
+        text += &format!(" The fractal features were also calculated at {rates} Hz.");
     }
     let size = |sample: &Sample| {
         let (recordings, infants) =
@@ -47,7 +47,7 @@ pub(super) fn features(recordings: &[&RecordingFeatures], context: &Context) -> 
         (&analysis.events.bradycardia, &analysis.windows, hrv.bands.edges_hz());
     let bradycardia = match event.rule {
         BradycardiaRule::Relative => {
-            format!("RR above {} times the recording's median for over {} s", event.median_factor, event.longer_than_s)
+            format!("RR intervals above {} times the recording's median for more than {} s", event.median_factor, event.longer_than_s)
         }
         BradycardiaRule::Absolute => {
             format!("at least {} successive RR intervals above {} ms", event.fewest_intervals, event.rr_above_ms)
@@ -59,15 +59,22 @@ pub(super) fn features(recordings: &[&RecordingFeatures], context: &Context) -> 
     };
     let without_event = recordings.iter().filter(|own| features::value(&own.summary, "bradycardias") == 0.0).count();
     format!(
-        "The analysis followed Lavanga et al. (2021) and used neorhythm {version}. A recording needed {least} of \
-         usable RR intervals after cleaning (method: {cleaning}). A bradycardia was {bradycardia}. Windows of {length} \
-         began at each onset (WB), {post} s after each end (PB), and successively from {between} s after an end until \
-         the next onset (BB). A recording without a bradycardia ({without_event} of {all}) was tiled and counted as \
-         PB, as was the time before the first bradycardia if none left room for a window. A window cut short was kept \
-         if {kept:.0} % of it remained, and one that was less than {usable} usable was dropped.{overlap} Each feature \
-         was the median over a scheme's windows: the mean RR and {sdnn}, and VLF ({lowest}-{low} Hz), LF \
-         ({low}-{middle} Hz) and HF ({middle}-{high} Hz) power, LF/HF, VLF/LF, LF/(LF+HF) and LF/(LF+VLF) from each of \
-         Welch's periodogram, the Morlet wavelet transform and the smoothed pseudo Wigner-Ville distribution of the \
+        "The analysis followed Lavanga et al. (2021) and used neorhythm {version}. Recordings \
+         were included if they had at least {least} of usable RR intervals after artefact \
+         correction (cleaning method: {cleaning}). A bradycardia was defined as {bradycardia}. \
+         Windows of {length} were placed by three schemes: from the onset of each bradycardia \
+         (within bradycardia, WB), from {post} s after its end (post-bradycardia, PB), and \
+         successively from {between} s after its end until the next onset (between bradycardias, \
+         BB). Recordings without a bradycardia ({without_event} of {all}) were divided into \
+         successive windows that were counted as PB, as was the time before the first \
+         bradycardia if no bradycardia left room for a window. A truncated window was retained \
+         if at least {kept:.0} % of it remained, and a window with less than {usable} usable \
+         data was excluded.{overlap} Each feature was the median over the windows of a scheme. \
+         The features were the mean and standard deviation ({sdnn}) of the RR intervals; \
+         very-low-frequency (VLF, {lowest}-{low} Hz), low-frequency (LF, {low}-{middle} Hz) and \
+         high-frequency (HF, {middle}-{high} Hz) power; and LF/HF, VLF/LF, LF/(LF+HF) and \
+         LF/(LF+VLF). The spectral features were calculated by each of Welch's periodogram, the \
+         Morlet wavelet transform and the smoothed pseudo Wigner-Ville distribution, with the \
          series resampled at {rate} Hz.{leaders}",
         version = env!("CARGO_PKG_VERSION"),
         least = describe_duration(context.study.maturation.least_usable_s),
@@ -106,7 +113,8 @@ fn of_leaders(recordings: &[&RecordingFeatures], context: &Context) -> String {
     if leaders.octaves.iter().any(|[_, last]| *last > highest) {
         let named = words::list(leaders.octaves.iter().map(|[first, last]| format!("{first}-{last}")));
         text += &format!(
-            "; they are named after octaves {named}, but no window held enough leaders beyond octave {highest}"
+            "; they are named after octaves {named}, but no window contained enough leaders \
+             beyond octave {highest}"
         );
     }
     text + "."
@@ -125,40 +133,48 @@ fn of_models(models: &Models, context: &Context) -> String {
         .map(|split| split.lacked_repeats)
         .chain(whole)
         .collect();
-    let mixed = "a linear mixed model (REML) with a random intercept for each infant";
+    let mixed = "a linear mixed model (restricted maximum likelihood) with a random intercept for each \
+         infant";
     let published = match (lacked_repeats.contains(&false), lacked_repeats.contains(&true)) {
         (true, false) => mixed.to_owned(),
         (true, true) => {
-            format!("{mixed}, or by least squares where repeated recordings did not outnumber the features by three")
+            format!("{mixed}, or by least squares if the number of repeated recordings did not \
+                 exceed the number of features by at least three")
         }
-        (false, _) => "least squares, since there were too few repeated recordings for the paper's mixed model".into(),
+        (false, _) => "least squares, because there were too few repeated recordings for the published \
+             mixed model".into(),
     };
     let fewest = modelled.iter().map(|(set, _)| set.data.sample.infant_count()).min().unwrap_or_default() as f64;
     let has_fewer_folds = fewest - (settings.test_fraction * fewest).round() < settings.lasso_folds as f64;
     let scarce: BTreeSet<&String> = modelled.iter().flat_map(|(set, _)| &set.data.scarce).collect();
     format!(
-        " Postmenstrual age was modelled in {schemes}. With powers as logarithms, the LASSO was run {repeats} on the \
-         standardised features ({folds} folds of whole infants{fewer}; {penalty}), and features chosen in at least \
-         {share} of the runs were kept; the model of the two temporal features kept both.{scarce} For new infants, the \
-         LASSO and a marginal linear model weighted each recording by one over its infant's number of recordings. Both \
-         steps were repeated in {splits} that held out {test} of the infants, and accuracy is the median over the \
-         splits, with infants weighted equally. A model was said to beat the mean age if its mean absolute error was at \
-         least {gain} lower and a one-sided Wilcoxon test of the infants' errors agreed. For comparison with the paper, \
-         features were also chosen on all recordings, unweighted, and age was fitted by {published}, in splits that held \
+        " Postmenstrual age was modelled from the {schemes} windows. Features were selected by \
+         the least absolute shrinkage and selection operator (LASSO), which was run {repeats} on \
+         the standardised features with powers log-transformed ({folds} cross-validation folds \
+         grouped by infant{fewer}; {penalty}). Features selected in at least {share} of the runs \
+         were retained; the model of the two temporal features always retained both.{scarce} To \
+         predict age in new infants, the LASSO and a marginal linear model were fitted with each \
+         recording weighted by the inverse of its infant's number of recordings. Both steps were \
+         repeated in {splits} that held out {test} of the infants, and accuracy was summarised \
+         as the median over the splits, with infants weighted equally. A model was considered \
+         better than the baseline of predicting the mean age if its mean absolute error (MAE) \
+         was at least {gain} lower and a one-sided Wilcoxon test of the infants' errors was \
+         significant. For comparison with the original study, features were also selected on all \
+         recordings without weighting, and age was fitted by {published}, in splits that held \
          out {test} of the recordings (seed {seed}).",
         schemes = words::list(modelled.iter().map(|(set, _)| initials(set.data.sample.scheme))),
         repeats = words::times(settings.lasso_repeats),
         folds = settings.lasso_folds,
-        fewer = if has_fewer_folds { ", or one for each infant where there were fewer" } else { "" },
+        fewer = if has_fewer_folds { ", or one fold per infant if there were fewer infants" } else { "" },
         penalty = match settings.penalty {
-            PenaltyRule::OneStandardError => "one-standard-error penalty",
-            PenaltyRule::LeastError => "penalty of least error",
+            PenaltyRule::OneStandardError => "penalty chosen by the one-standard-error rule",
+            PenaltyRule::LeastError => "penalty chosen to minimise the error",
         },
         share = words::percent(settings.least_chosen_fraction),
         scarce = match scarce.len() {
             0 => String::new(),
             count =>
-                format!(" Too many recordings lacked {} for use in every scheme.", words::counted(count, "feature")),
+                format!(" Because of missing values, {} could not be used in every scheme.", words::counted(count, "feature")),
         },
         splits = words::counted(settings.splits, "random split"),
         test = words::percent(settings.test_fraction),
@@ -173,7 +189,8 @@ fn of_trends(samples: &[Sample]) -> String {
     let ways = [
         (
             mixed,
-            "a mixed model with a random intercept for each infant (Satterthwaite's degrees of freedom, at most the infants less one)",
+            "a mixed model with a random intercept for each infant (Satterthwaite's degrees of \
+             freedom, capped at the number of infants minus one)",
         ),
         (on_means, "regression on the infants' means"),
     ];
@@ -183,9 +200,11 @@ fn of_trends(samples: &[Sample]) -> String {
     match used.collect::<Vec<_>>().join(", and ") {
         none if none.is_empty() => none,
         used => format!(
-            " Each feature's change with age was tested {used}, with Benjamini-Hochberg q-values within each scheme. \
-             Growth charts have that slope, and normal scatter with its own SD on each side of the median, on a \
-             logarithmic scale for {}, powers and ratios and a logit scale for normalised powers.",
+            " The change of each feature with age was tested {used}, and the false discovery \
+             rate was controlled within each scheme (Benjamini-Hochberg q-values). Growth charts \
+             used that slope and assumed normal residuals with a separate SD on each side of the \
+             median, on a logarithmic scale for {}, powers and ratios and on a logit scale for \
+             normalised powers.",
             SDNN.label
         ),
     }

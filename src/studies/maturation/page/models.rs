@@ -24,12 +24,12 @@ pub(super) fn report(models: &Models, saved: Option<&AgeModel>, context: &Contex
 
     let best = saved.and_then(|saved| Some((saved, saved.best.source(models)?)));
     let Some((saved, (set, validated))) = best else {
-        result.findings.push("No model of age could be fitted and validated; models.csv says why.".into());
+        result.findings.push("No model of age could be fitted and validated; models.csv gives the reasons.".into());
         result.notes.warn("no model was saved");
         return;
     };
     conclude(saved, models, validated, context, result);
-    let section = Section::new("The saved model").text(introduce(saved)).table(coefficients(saved, context));
+    let section = Section::new("Saved model").text(introduce(saved)).table(coefficients(saved, context));
     let chart = age_chart(&saved.best, set, context);
     result.sections.push(section.figures([unseen_figure(set, validated)].into_iter().chain(chart)));
 }
@@ -38,10 +38,11 @@ fn comment_on(set: &ModelSet, notes: &mut Notes) {
     let (data, scheme) = (&set.data, initials(set.data.sample.scheme));
     if !data.scarce.is_empty() {
         let features = words::list(data.scarce.clone());
-        notes.warn(format!("{scheme}: too many recordings lack {features}, which the models therefore leave out"));
+        notes.warn(format!("{scheme}: too many recordings lack {features}, so the models do not use these \
+             features"));
     }
     if data.incomplete > 0 {
-        notes.warn(format!("{scheme}: recordings left out of the models for a missing feature: {}", data.incomplete));
+        notes.warn(format!("{scheme}: recordings excluded from the models because a feature is missing: {}", data.incomplete));
     }
     if let Some((_, Err(reason))) = set.models.iter().find(|(group, _)| *group == Group::All) {
         notes.warn(format!("{scheme} has no model: {reason}"));
@@ -49,7 +50,7 @@ fn comment_on(set: &ModelSet, notes: &mut Notes) {
     let splits = set.models.iter().filter_map(|(_, model)| model.as_ref().ok()).flat_map(|model| &model.splits);
     match splits.filter(|(_, split)| split.is_err()).count() {
         0 => {}
-        failed => notes.warn(format!("{scheme}: splits that could not be fitted: {failed}; splits.csv says why")),
+        failed => notes.warn(format!("{scheme}: splits that could not be fitted: {failed}; splits.csv gives the reasons")),
     }
 }
 
@@ -67,13 +68,14 @@ fn conclude(
         [mae_weeks, baseline_mae_weeks, as_published(|split| split.mae_weeks), as_published(|split| split.r2_test)]
             .map(|value| fixed(value, 2));
     let verdict = match beats_the_mean {
-        true => "Heart-rate variability tells the age of infants that the model has not seen",
-        false => "On infants that it has not seen, the model of age does not clearly beat the mean age",
+        true => "Heart-rate variability predicts postmenstrual age in held-out infants",
+        false => "In held-out infants, the model is not clearly better than predicting the mean age",
     };
     let test = q_value.map(|q_value| format!(" ({})", words::p_equals('q', q_value))).unwrap_or_default();
     let mut finding = format!(
-        "{verdict}. From the windows {}, its cross-validated mean absolute error (MAE) is {error} weeks, against \
-         {baseline} for predicting the mean age{test}.",
+        "{verdict}. With the windows {}, the cross-validated mean absolute error (MAE) is \
+         {error} weeks, versus a baseline MAE of {baseline} weeks for predicting the mean \
+         age{test}.",
         in_words(best.scheme)
     );
     if !beats_the_mean
@@ -81,12 +83,12 @@ fn conclude(
         && q_value.is_some_and(|q_value| q_value < context.study.significance)
     {
         let least = words::percent(context.study.maturation.model.least_gain_fraction);
-        finding += &format!(" A gain of less than {least} is too small to matter.");
+        finding += &format!(" An improvement of less than {least} is considered negligible.");
     }
     if overall.with_fallback > 0 {
         finding += &format!(
-            " That holds for the {} of {} recordings that have such windows. With the fallback models for the others, \
-             the MAE is {} weeks.",
+            " This applies to the {} of {} recordings that have such windows. When the fallback \
+             models are used for the other recordings, the MAE is {} weeks.",
             best.recordings,
             overall.recordings,
             fixed(overall.mae_weeks, 2)
@@ -94,10 +96,11 @@ fn conclude(
     }
     result.findings.push(finding);
     result.findings.push(match best.features.is_empty() {
-        true => "The LASSO kept no feature for that model.".into(),
+        true => "The LASSO selected no feature for this model.".into(),
         false => format!(
-            "That model uses {}. The paper's mixed model, validated as published, has an MAE of {paper_error} weeks and \
-             a test R² of {paper_r2}; these do not hold for a new infant.",
+            "This model uses {}. The paper's mixed model, validated as published, has an MAE of \
+             {paper_error} weeks and a test R² of {paper_r2}; these values do not apply to new \
+             infants.",
             best.terms(context).join("; ")
         ),
     });
@@ -128,16 +131,18 @@ fn accuracy(models: &Models) -> DisplayTable {
         "Baseline MAE",
         "Test R²",
         "Paper's method: MAE",
-        "Train R²",
+        "Training R²",
         "Test R²",
         "F-test p",
     ];
-    let mut table = DisplayTable::new("Accuracy, in weeks", header).published(["Published MAE"]).caption(
-        "Median (IQR) over the splits; MAE is the mean absolute error, and its baseline is that of predicting the mean \
-         age. The first three columns are of the marginal model, with whole infants held out and the features chosen \
-         without them. They say what to expect for a new infant. The other columns are of the paper's mixed model, \
-         whose features are chosen on all recordings and whose splits can put an infant on both sides. The paper's \
-         best R² is 0.75 in its abstract and 0.68 in its conclusion.",
+    let mut table = DisplayTable::new("Accuracy (MAE in weeks)", header).published(["Published MAE"]).caption(
+        "Values are the median (width of the IQR) over the splits. The baseline MAE is the error \
+         of predicting the mean age. The first three columns describe the marginal model, for \
+         which whole infants are held out and take no part in feature selection; they estimate \
+         the accuracy in new infants. The other columns describe the paper's mixed model, for \
+         which features are selected on all recordings and the same infant can be in both the \
+         training and the test set. The paper's best R² is 0.75 in its abstract and 0.68 in its \
+         conclusion.",
     );
     for set in models.main() {
         for (group, model) in &set.models {
@@ -171,14 +176,16 @@ fn selections(models: &Models, context: &Context) -> DisplayTable {
     let (runs, folds) = (words::counted(settings.lasso_repeats, "run"), settings.lasso_folds);
     let sameness = match models.main().any(|set| set.full().is_some() && set.data.sample.infant_count() <= folds) {
         true => format!(
-            " In a scheme with {folds} infants or fewer, every run has the same folds, so their agreement is no evidence."
+            " In a scheme with {folds} infants or fewer, every run has the same folds, so \
+             agreement between the runs is not evidence of stability."
         ),
         false => String::new(),
     };
-    let table = DisplayTable::new("The features that the LASSO kept", ["Model", "Features"]).published(["Published"]);
+    let table = DisplayTable::new("Features selected by the LASSO", ["Model", "Features"]).published(["Published"]);
     let mut table = table.caption(format!(
-        "These are the marginal models' features; the brackets say how many of the {runs} chose each. The three estimators of a band nearly coincide, so which \
-         of them is chosen is largely chance.{sameness}"
+        "These are the features of the marginal models. The brackets show in how many of the \
+         {runs} each feature was selected. The three spectral estimators give almost the same \
+         power in a band, so the choice among them is largely random.{sameness}"
     ));
     for set in models.main() {
         for (group, model) in set.models.iter().filter(|(group, _)| *group != Group::Temporal) {
@@ -197,9 +204,10 @@ fn rates(models: &Models) -> DisplayTable {
         sets.iter().filter(move |set| set.data.sample.scheme == scheme)
     };
     let headings = models.main().take(1).flat_map(of_scheme).map(|set| format!("{} Hz", set.rate_hz));
-    let mut table = DisplayTable::new("The rate of the fractal features", ["Model".into()].into_iter().chain(headings))
+    let mut table = DisplayTable::new("Sensitivity to the resampling rate of the fractal features", ["Model".into()].into_iter().chain(headings))
         .caption(
-            "MAE in weeks of the mixed model validated as published. The paper found that the rate hardly matters.",
+            "Values are the MAE in weeks of the mixed model, validated as published. The paper \
+             found that the rate has little effect.",
         );
     for (main, group) in models.main().flat_map(|set| [(set, Group::Fractal), (set, Group::All)]) {
         let error = |set: &&ModelSet| match set.models.iter().find(|(own, _)| *own == group) {
@@ -213,16 +221,18 @@ fn rates(models: &Models) -> DisplayTable {
 
 fn introduce(saved: &AgeModel) -> String {
     let mut text = format!(
-        "model.json holds the marginal model of all features from the windows {}. It was chosen and fitted on all \
-         their recordings by the same steps that were cross-validated.",
+        "model.json contains the marginal model built from all features of the windows {}. Its \
+         features were selected and fitted on all recordings with such windows, by the same \
+         procedure that was cross-validated.",
         in_words(saved.best.scheme)
     );
     if !saved.fallbacks.is_empty() {
         let others: Vec<String> = saved.fallbacks.iter().map(|model| initials(model.scheme)).collect();
         text += &format!(
-            " That scheme had the lowest cross-validated MAE{}; as the best of several, the figure is slightly \
-             optimistic. For a recording without such windows, predict falls back on {}.",
-            if saved.best.unseen_infants.beats_the_mean { " among those that beat the mean age" } else { "" },
+            " This scheme had the lowest cross-validated MAE{}; because it is the best of \
+             several, that estimate is slightly optimistic. For a recording without such \
+             windows, the predict command falls back on {}.",
+            if saved.best.unseen_infants.beats_the_mean { " among those that were better than the baseline" } else { "" },
             others.join(", then ")
         );
     }
@@ -233,8 +243,8 @@ fn coefficients(saved: &AgeModel, context: &Context) -> DisplayTable {
     let best = &saved.best;
     let header = ["Term", "Weeks per unit", "Standard error", "Range in this cohort"];
     let mut table = DisplayTable::new("Coefficients", header).caption(format!(
-        "The residual SD is {} weeks. The standard errors count each infant once, and do not allow for the features \
-         having been chosen on these data.",
+        "The residual SD is {} weeks. The standard errors treat the infant as the unit of \
+         analysis, and do not account for the selection of the features on these data.",
         fixed(best.residual_sd_weeks, 2)
     ));
     let range = |place: usize| {
@@ -252,10 +262,11 @@ fn coefficients(saved: &AgeModel, context: &Context) -> DisplayTable {
 fn unseen_figure(set: &ModelSet, model: &ValidatedModel) -> Figure {
     let (data, estimates) = (&set.data, model.unseen_estimates(&set.data));
     let points = Curve::new("", data.ages.iter().copied().zip(estimates.iter().map(|own| mean(own))));
-    let identity = Curve::new("No error", [0.0, 1.0].map(|share| quantile(&data.ages, share)).map(|age| (age, age)));
+    let identity = Curve::new("Line of identity", [0.0, 1.0].map(|share| quantile(&data.ages, share)).map(|age| (age, age)));
     let layers = vec![Layer::Guide(identity), Layer::Points { points, labels: data.sample.names() }];
-    Figure::new("Estimates for unseen infants", AGE_LABEL, AUTONOMIC_AGE_LABEL, Plot::Layers(layers))
-        .caption("Each recording's mean estimate over the splits that held its infant out.")
+    Figure::new("Cross-validated estimates of age", AGE_LABEL, AUTONOMIC_AGE_LABEL, Plot::Layers(layers))
+        .caption("Each point is the mean estimate for one recording over the splits in which its \
+             infant was held out.")
 }
 
 fn age_chart(best: &SchemeModel, set: &ModelSet, context: &Context) -> Option<Figure> {
@@ -271,5 +282,5 @@ fn age_chart(best: &SchemeModel, set: &ModelSet, context: &Context) -> Option<Fi
         &context.study.maturation.centiles,
         marks,
     );
-    Some(figure.caption(format!("The saved model's estimates. {}", charts::bands(context))))
+    Some(figure.caption(format!("The points are the estimates of the saved model. {}", charts::bands(context))))
 }

@@ -29,7 +29,8 @@ pub(in crate::studies::maturation) fn report(
         result.notes.say(format!("{name}: {remark}"));
     }
     if estimate.true_weeks.is_nan() {
-        result.notes.say(format!("for a place on the growth chart, pass --pma-weeks or a cohort sheet with {AGE}"));
+        result.notes.say(format!("to place the recording on the growth chart, pass --pma-weeks or a cohort sheet with \
+             {AGE}"));
     }
 
     let place =
@@ -53,7 +54,8 @@ fn warnings(estimate: &Estimate, context: &Context) -> impl Iterator<Item = Stri
 fn fallback(model: &AgeModel, estimate: &Estimate) -> Option<String> {
     let [used, best] = [estimate.model.scheme, model.best.scheme].map(initials);
     (used != best)
-        .then(|| format!("it lacks the windows or a feature of the {best} model, so the {used} model was used"))
+        .then(|| format!("the recording lacks the windows or a feature that the {best} model needs, so the \
+             {used} model was used"))
 }
 
 /// An older model's chart may hold a label that the catalogue has since changed.
@@ -77,8 +79,8 @@ fn frame(model: &AgeModel, measured: &RecordingFeatures, context: &Context) -> S
         title: "Autonomic age".into(),
         subtitle: format!("From a model fitted on {} infants of {youngest} to {oldest} weeks", model.best.infants),
         methods: format!(
-            "{} Autonomic age was the estimate of {} of postmenstrual age, that of the \
-             first of these schemes for which the recording had windows: {}.",
+            "{} Autonomic age was estimated from {} of postmenstrual age, using the first of the \
+             following schemes for which the recording had windows: {}.",
             methods::features(&[measured], context),
             match model.best.estimator {
                 Estimator::Mixed => "the fixed effects of a linear mixed model",
@@ -91,7 +93,8 @@ fn frame(model: &AgeModel, measured: &RecordingFeatures, context: &Context) -> S
     };
     result
         .notes
-        .say("the estimate and the centiles compare an infant with the model's cohort, and are no clinical norm");
+        .say("the estimate and the centiles compare an infant with the model's training cohort, \
+             and are not clinical reference values");
     result
 }
 
@@ -99,11 +102,11 @@ fn key_figures(estimate: &Estimate, context: &Context) -> Vec<(String, String)> 
     let [weeks, low, high] = [estimate.weeks, estimate.interval.low, estimate.interval.high].map(|age| fixed(age, 1));
     let mut figures = vec![
         ("Autonomic age".to_owned(), format!("{weeks} weeks")),
-        (format!("{} interval", words::percent(context.study.confidence)), format!("{low} to {high}")),
+        (format!("{} prediction interval", words::percent(context.study.confidence)), format!("{low} to {high}")),
     ];
     if !estimate.true_weeks.is_nan() {
         let gap = format!("{:+.1} weeks", estimate.weeks - estimate.true_weeks);
-        figures.extend([("From the true age".into(), gap), ("Centile for age".into(), centile(estimate.centile))]);
+        figures.extend([("Difference from postmenstrual age".into(), gap), ("Centile for age".into(), centile(estimate.centile))]);
     }
     let error = fixed(estimate.model.unseen_infants.mae_weeks, 2);
     figures.push(("The model's cross-validated MAE".into(), format!("{error} weeks")));
@@ -113,21 +116,23 @@ fn key_figures(estimate: &Estimate, context: &Context) -> Vec<(String, String)> 
 fn finding(name: &str, estimate: &Estimate, context: &Context) -> String {
     let [weeks, low, high] = [estimate.weeks, estimate.interval.low, estimate.interval.high].map(|age| fixed(age, 1));
     let mut text = format!(
-        "{name}: the autonomic age is {weeks} weeks ({} interval {low} to {high}), from the windows {}.",
+        "{name}: the autonomic age is {weeks} weeks ({} prediction interval {low} to {high}), \
+         estimated from the windows {}.",
         words::percent(context.study.confidence),
         in_words(estimate.model.scheme)
     );
     let gap = estimate.weeks - estimate.true_weeks;
     if !gap.is_nan() {
         let side = if gap < 0.0 { "behind" } else { "ahead of" };
-        text += &format!(" That is {:.1} weeks {side} the true age of {:.1}", gap.abs(), estimate.true_weeks);
+        text += &format!(" This is {:.1} weeks {side} the postmenstrual age of {:.1} weeks", gap.abs(), estimate.true_weeks);
         if !estimate.centile.is_nan() {
             text += &format!("; the centile for that age is {}", centile(estimate.centile));
         }
         text += ".";
     }
     if estimate.is_extrapolated {
-        text += " This is an extrapolation, because a feature lies outside the range that the model was fitted on.";
+        text += " This is an extrapolation, because a feature lies outside the range of the model's \
+             training data.";
     }
     if let Some(weakness) = estimate.model.weakness(context) {
         text += &format!(" Do not rely on it, because {weakness}.");
@@ -145,8 +150,8 @@ fn centile(value: f64) -> String {
 }
 
 fn feature_centiles(estimate: &Estimate, context: &Context) -> DisplayTable {
-    let header = ["Feature", "This recording", "Median for the age", "Centile for the age", "Used by the model"];
-    let mut table = DisplayTable::new(format!("The features, {}", in_words(estimate.model.scheme)), header);
+    let header = ["Feature", "This recording", "Median for age", "Centile for age", "Used by the model"];
+    let mut table = DisplayTable::new(format!("Features of the windows {}", in_words(estimate.model.scheme)), header);
     for FeatureCentile { chart, value, median_for_age, centile: place, is_in_model } in estimate.feature_centiles() {
         let (label, used) = (relabelled(chart, context).label, if is_in_model { "yes" } else { "no" });
         table.push([label, words::number(value), words::number(median_for_age), centile(place), used.into()]);

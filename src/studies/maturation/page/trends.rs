@@ -31,13 +31,15 @@ pub(super) fn report(trends: &Trends, q_values: &[f64], context: &Context, resul
         SCHEMES.into_iter().fold(section, |section, scheme| section.table(page.by_age(scheme, features)))
     };
     let with_age = Section::new("Main features").text(
-        "Each age group gives the median (quartiles) over its recordings, and r is Pearson's correlation over the \
-         recordings, as in the paper. The q-value counts infants: it tests the slope of a mixed model, among all the \
-         features of the scheme. The spectral features are the wavelet's, as in the paper's figures.",
+        "For each age group, values are the median (IQR) over its recordings. As in the paper, r \
+         is Pearson's correlation with age across recordings. The q-value tests the slope of a \
+         mixed model that accounts for repeated recordings of an infant, and is adjusted for the \
+         false discovery rate across all features of the scheme. The spectral features are from \
+         the wavelet transform, as in the paper's figures.",
     );
     let charts = Section::new("Growth charts").text(format!(
-        "{} Each chart has the slope of the mixed model's regression on age. The charts describe this cohort, and \
-         growth_charts.csv has them for every feature.",
+        "{} The slope of each chart is that of the mixed model of the feature on age. The charts \
+         describe this cohort only. Charts for all features are in growth_charts.csv.",
         charts::bands(context)
     ));
     let charts = main.iter().fold(charts, |section, feature| {
@@ -55,10 +57,10 @@ impl Page<'_> {
     fn age_finding(&self) -> String {
         let tested = || self.trends.with_age.iter().filter(|trend| trend.is_main_rate && trend.chart.is_some());
         let changing = || tested().filter(|trend| self.is_significant(trend.test));
-        let threshold = format!("q < {}, counting infants", self.context.study.significance);
+        let threshold = format!("q < {}, accounting for repeated recordings", self.context.study.significance);
         let strength = |trend: &&Trend| trend.correlation.abs().max(trend.log_correlation.abs());
         let Some(closest) = changing().max_by(|a, b| strength(a).total_cmp(&strength(b))) else {
-            return format!("No feature changes clearly with age ({threshold}).");
+            return format!("No feature changes significantly with age ({threshold}).");
         };
         let count = |scheme: Scheme| {
             let is_own = |trend: &&Trend| trend.sample.scheme == scheme;
@@ -66,7 +68,8 @@ impl Page<'_> {
             (tested > 0).then(|| format!("{changing} of {tested} in {}", initials(scheme)))
         };
         format!(
-            "Features that change with age ({threshold}): {}. The best correlated is {}, in {}, with r = {}.",
+            "The number of features that change with age ({threshold}) is {}. The strongest \
+             correlation is that of {} in {} (r = {}).",
             words::list(SCHEMES.into_iter().filter_map(count)),
             closest.feature.label,
             initials(closest.sample.scheme),
@@ -80,8 +83,8 @@ impl Page<'_> {
         let with_age = |scheme| self.trends.find(scheme, SDNN.column).map(|trend| fixed(trend.correlation, 2));
         let (label, unit) = (SDNN.label, SDNN.unit);
         Some(format!(
-            "{label} is {} {unit} in windows that hold a bradycardia and {} {unit} between bradycardias ({}). Its \
-             correlation with age is {} in the first and {} in the second.",
+            "{label} is {} {unit} in windows that contain a bradycardia and {} {unit} between \
+             bradycardias ({}). Its correlation with age is {} and {}, respectively.",
             words::number(median(&contrast.within)),
             words::number(median(&contrast.between)),
             words::p_equals('q', q_value),
@@ -120,12 +123,13 @@ impl Page<'_> {
 
     fn contrasts(&self, features: &[Feature]) -> Section {
         let mut table = DisplayTable::new(
-            "What they do to the features",
-            ["Feature", "With a bradycardia (WB)", "Between (BB)", "Infants", "q"],
+            "Effect of bradycardia on the features",
+            ["Feature", "With a bradycardia (WB)", "Between bradycardias (BB)", "Infants", "q"],
         )
         .caption(format!(
-            "Median (quartiles) over the infants, from the recordings that have both kinds of window; Wilcoxon's test. \
-             The paper found that a bradycardia raises {} and hides its growth with age.",
+            "Values are the median (IQR) across infants, from the recordings that have both \
+             kinds of window, compared by the Wilcoxon signed-rank test. The paper found that \
+             bradycardia increases {} and masks its increase with age.",
             SDNN.label
         ));
         let is_shown = |name: &String| features.iter().any(|feature| feature.name == *name);
@@ -141,9 +145,11 @@ impl Page<'_> {
 
     fn relations(&self) -> Section {
         let section = Section::new("Hurst exponent").text(
-            "If the spectrum follows a power law, the exponent sets the ratio of two bands. The paper found the two \
-             more closely tied in the slow bands than in LF and HF, and least in windows with a bradycardia. Each line \
-             is a mixed model's; tests.csv has the other two estimators as well.",
+            "If the spectrum follows a power law, the Hurst exponent determines the ratio of the \
+             power in two bands. The paper found a stronger association for the VLF and LF bands \
+             than for the LF and HF bands, and the weakest in windows with a bradycardia. Each \
+             line is fitted by a mixed model. Results for the other two spectral estimators are \
+             in tests.csv.",
         );
         [true, false].into_iter().fold(section, |section, is_slow| {
             let is_drawn = |own: &&Relation| own.is_slow == is_slow && own.ratio.name.starts_with(DRAWN_ESTIMATOR);

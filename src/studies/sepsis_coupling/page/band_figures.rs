@@ -20,7 +20,7 @@ pub(super) fn bars(bands: &BandComparisons, level: usize, infants: &Infants) -> 
         categories: bands.edges_hz.iter().copied().map(band_name).collect(),
         series: infants.groups.all().map(of_group).chain([chance]).collect(),
     };
-    let title = format!("The median in each band at {}", bands.thresholds[level]);
+    let title = format!("Median in each band at a threshold of {}", bands.thresholds[level]);
     Figure::new(title, "Band (Hz)", axis_label(bands, level), plot)
 }
 

@@ -20,7 +20,8 @@ pub(super) fn differing(
         words::list(found.map(|(edges_hz, band)| format!("{} at {} Hz", band.direction(), band_name(edges_hz))));
     match (bands.tested(column, level).count(), found.is_empty()) {
         (0, _) => "could not be tested in any band".to_owned(),
-        (tested, true) => format!("differs significantly in no band (of {tested} tested, at q < {significance})"),
+        (tested, true) => format!("does not differ significantly in any band (of {tested} tested, at q < \
+             {significance})"),
         (tested, false) => format!("is {found} (of {} tested, at q < {significance})", words::counted(tested, "band")),
     }
 }
@@ -32,7 +33,8 @@ pub(super) fn on_published_bands(bands: &BandComparisons) -> Option<String> {
     };
     let found: Vec<String> = bands.of(FRACTION, bands.main_level).filter_map(as_in_paper).collect();
     (!found.is_empty()).then(|| {
-        format!("These are the bands in which the paper found a difference, in % of their cells. {}.", found.join(". "))
+        format!("In the bands in which the paper found a difference, the percentages of cells above \
+             the threshold are as follows. {}.", found.join(". "))
     })
 }
 
@@ -40,10 +42,11 @@ pub(super) fn on_published_bands(bands: &BandComparisons) -> Option<String> {
 pub(super) fn caveats(bands: &BandComparisons, infants: &Infants) -> Option<String> {
     let remarked = |remark: &str| words::list(bands.with_remark(remark, infants).into_iter().map(band_name));
     let caveats = [
-        ("cannot separate", "The filters are too short to separate these bands from the next"),
+        ("cannot separate", "The filters are too short to separate these bands from their neighbours"),
         (
             "half the heart rate",
-            "In some recordings these bands reach above half the heart rate, where RR carries nothing of its own",
+            "In some recordings these bands extend above half the heart rate (the Nyquist \
+             frequency of the RR series), where RR intervals carry no independent information",
         ),
     ];
     let found =

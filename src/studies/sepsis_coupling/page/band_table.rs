@@ -20,12 +20,12 @@ pub(super) fn table_at(
     let threshold = bands.thresholds[level];
     let above = label_at(FRACTION_ABOVE, threshold);
     let (title, scale) = match column {
-        FRACTION => (format!("{above}, in % of the band"), PERCENT),
-        EXCESS => (format!("{above} less their chance level, in % of the band"), PERCENT),
-        SHARE => (format!("{}, in %", label_at(SHARE_OF_ALL, threshold)), PERCENT),
+        FRACTION => (format!("{above} (% of the band)"), PERCENT),
+        EXCESS => (format!("{above}, minus the chance level (% of the band)"), PERCENT),
+        SHARE => (format!("{} (%)", label_at(SHARE_OF_ALL, threshold)), PERCENT),
         _ => (MEAN_R2.heading(), 1.0),
     };
-    let mut table = GroupComparison::table(&format!("{title}: median (quartiles)"), "Band (Hz)", infants);
+    let mut table = GroupComparison::table(&format!("{title}: median (IQR)"), "Band (Hz)", infants);
     if column == FRACTION && level == bands.main_level {
         table = table.published(["Published: sepsis", "Published: no sepsis", "Published: p"]);
     }

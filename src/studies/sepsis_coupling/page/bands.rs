@@ -21,17 +21,19 @@ pub(super) fn report(
     let [cases, controls] = [Group::Case, Group::Control].map(|group| infants.groups.name(&group));
     let [plain, less_chance] = [FRACTION, EXCESS].map(|column| differing(bands, column, level, q_values, significance));
     result.findings.extend([
-        format!("In {cases} against {controls}, the share of cells with R² above {threshold} {plain}."),
-        format!("Less its chance level, that share {less_chance}."),
+        format!("In {cases} versus {controls}, the proportion of time-frequency cells with R² above \
+             {threshold} {plain}."),
+        format!("After subtraction of its chance level, this proportion {less_chance}."),
     ]);
     result.findings.extend(thresholds::floor_findings(bands, q_values, significance, &mut result.notes));
     result.findings.extend(on_published_bands(bands));
 
     let table = |column: &str| table_at(bands, column, level, infants, q_values, significance);
     let main = table(FRACTION).caption(
-        "q corrects Mann-Whitney's p for the number of bands. A band is at the floor where both groups mostly have no cell \
-         above the threshold. The paper's values are for a threshold of 0.9, on a scale that it does not state: compare only \
-         the direction of a difference.",
+        "q is the Mann-Whitney p-value adjusted for the false discovery rate across the bands. A \
+         band is marked (floor) if most infants in both groups have no cell above the threshold. \
+         The published values are for a threshold of 0.9 and their scale is not stated, so \
+         compare only the direction of a difference.",
     );
     let mut section = Section::new("Correlation by band").table(main);
     if let Some(caveats) = caveats(bands, infants) {
@@ -39,10 +41,11 @@ pub(super) fn report(
     }
     result.sections.extend([
         section.figures([bars(bands, level, infants)]).figures(boxes(bands, infants)),
-        Section::new("Other views of the same cells")
+        Section::new("Chance-corrected and alternative measures")
             .table(table(EXCESS).caption(
-                "The chance level is what remains after shifting breathing in time. A difference that vanishes here comes \
-                 from the signals' own rhythms, and not from their coupling.",
+                "The chance level is the value in surrogate data, in which the breathing signal \
+                 is shifted in time. A difference that disappears here is due to the rhythms of \
+                 the individual signals rather than to their coupling.",
             ))
             .table(table(SHARE))
             .table(table(MEAN)),

@@ -17,8 +17,8 @@ impl GroupComparison {
     pub(super) fn in_words(&self, scale: f64) -> String {
         let [cases, controls] = [&self.cases, &self.controls].map(|values| words::number(scale * median(values)));
         match &self.test {
-            Ok(test) => format!("median {cases} against {controls}, {}", words::p_equals('p', test.p_value)),
-            Err(reason) => format!("not tested, as {reason}"),
+            Ok(test) => format!("median {cases} versus {controls}, {}", words::p_equals('p', test.p_value)),
+            Err(reason) => format!("not tested, because {reason}"),
         }
     }
 

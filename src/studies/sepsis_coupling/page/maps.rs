@@ -19,8 +19,8 @@ pub(super) fn section(infants: &Infants, place: BandAtThreshold, context: &Conte
     let edges_hz = &context.analysis.coupling.time_frequency.band_edges_hz;
     let band = band_name([edges_hz[place.band], edges_hz[place.band + 1]]);
     let section = Section::new("Typical maps of R²").text(format!(
-        "From each group, the middle of the run of the recording that has the median value at {band} Hz, the band with the \
-         least p-value."
+        "For each group, the map shows the middle of the analysed segment of the recording with \
+         the median value at {band} Hz, which is the band with the smallest p-value."
     ));
     infants.groups.all().filter_map(example).fold(section, |section, figure| section.figures([figure]))
 }

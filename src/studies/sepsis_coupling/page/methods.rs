@@ -22,17 +22,23 @@ pub(super) fn paragraph(
     let [cases, controls] = [Group::Case, Group::Control].map(|group| infants.groups.heading(&group));
     let tested = |column| bands.tested(column, bands.main_level).count();
     format!(
-        "The analysis followed Carrault et al. (2009) and used neorhythm {version}. After cleaning (method: {cleaning}), each \
-         recording gave its first run of {beats} RR intervals with no gap, at most {corrected} corrected, and readable \
-         breathing for at least {readable} of the time. These runs lasted {shortest} to {longest} minutes; the largest \
-         corrected share was {most_corrected}, and both series had values for at least {least_usable} of each. RR and the \
-         breathing signal, both at {rate} Hz, passed through {count} Hamming-windowed narrow-band filters of {filter} s, \
-         centred from {lowest:.3} to {highest:.3} Hz. R²(t, f) was the squared correlation of the two outputs over \
-         {window} s, maximised over delays of up to {delay} s. In each band we took the share of cells above \
-         {threshold}{others}{chance}.{floor} We also took the peak frequency of the breathing spectrum, and the nonlinear \
-         regression coefficient h² (up to {bins} bins of equal count) in both directions.{several} The groups {cases} and \
-         {controls} were compared by two-sided Mann-Whitney tests, with Benjamini-Hochberg q-values across {tested} at each \
-         threshold. The Kruskal-Wallis test compared {groups}.",
+        "The analysis followed Carrault et al. (2009) and used neorhythm {version}. After \
+         artefact correction (cleaning method: {cleaning}), we analysed each recording's first \
+         run of {beats} RR intervals with no gap, at most {corrected} corrected, and readable \
+         breathing for at least {readable} of the time. These runs lasted {shortest} to \
+         {longest} minutes; the largest proportion of corrected intervals was {most_corrected}, \
+         and both series had values for at least {least_usable} of each run. The RR series and \
+         the breathing signal were resampled at {rate} Hz and passed through {count} \
+         Hamming-windowed narrow-band filters of {filter} s, with centre frequencies from \
+         {lowest:.3} to {highest:.3} Hz. The time-frequency correlation R²(t, f) was the squared \
+         correlation of the two filter outputs over {window} s, maximised over delays of up to \
+         {delay} s. In each band we calculated the proportion of time-frequency cells above \
+         {threshold}{others}{chance}.{floor} We also calculated the peak frequency of the \
+         breathing spectrum, and the nonlinear regression coefficient h² (up to {bins} bins with \
+         equal counts) in both directions.{several} The groups {cases} and {controls} were \
+         compared by two-sided Mann-Whitney tests, and the false discovery rate was controlled \
+         across {tested} at each threshold (Benjamini-Hochberg q-values). The Kruskal-Wallis \
+         test was used to compare {groups}.",
         version = env!("CARGO_PKG_VERSION"),
         cleaning = context.analysis.cleaning.method,
         beats = study.beats,
@@ -57,14 +63,15 @@ pub(super) fn paragraph(
         chance = match tested(EXCESS) {
             0 => String::new(),
             _ => format!(
-                ", and as its chance level that share after {} of breathing",
+                ", and estimated its chance level from surrogate data ({} of the breathing signal)",
                 words::counted(method.chance_shifts, "circular shift")
             ),
         },
         floor = match bands.at_floor(bands.main_level).len() {
             0 => String::new(),
             count => format!(
-                " In {} the share above {} was zero in more than {} of the infants of each group.",
+                " In {} the proportion above {} was zero in more than {} of the infants of each \
+                 group.",
                 words::counted(count, "band"),
                 study.threshold,
                 words::percent(bands.floor_fraction)

@@ -20,7 +20,7 @@ use crate::studies::{Cohort, Context, StudyResult, papers};
 pub(super) fn write(cohort: &Cohort<Features>, infants: &Infants, results: &Results, context: &Context) -> StudyResult {
     let (q_values, significance) = (results.tests.q_values(), context.study.significance);
     let mut result = StudyResult {
-        title: "Heart-breathing correlation and sepsis".into(),
+        title: "Cardiorespiratory correlation and sepsis".into(),
         subtitle: format!("The analysis of Carrault et al. (2009) on {} infants", infants.all.len()),
         key_figures: infants.key_figures(),
         notes: infants.notes(significance),

@@ -24,23 +24,25 @@ pub(super) fn floor_findings(
     }
     let (threshold, measured) = (bands.thresholds[level], bands.measured());
     let problem = format!(
-        "share of cells above {threshold} is at its floor in {} of {measured} bands ({} Hz): it is exactly zero in more than \
-         {} of the infants of each group",
+        "proportion of cells above {threshold} shows a floor effect in {} of {measured} bands \
+         ({} Hz): it is exactly zero in more than {} of the infants of each group",
         at_floor.len(),
         words::list(at_floor.iter().copied().map(band_name)),
         words::percent(bands.floor_fraction),
     );
     // The paper's own highest band is at its floor too, so a few such bands are no cause for alarm.
     let is_serious = 2 * at_floor.len() >= measured || at_floor.iter().copied().any(is_published_finding);
-    notes.tell(is_serious, format!("the {problem}; the report shows the other thresholds"));
+    notes.tell(is_serious, format!("the {problem}; the report also shows the results at other thresholds"));
     let mut findings = vec![format!(
-        "The {problem}. A test there has little power, so finding no difference is no evidence that the groups are alike."
+        "The {problem}. Tests in these bands have little power, so a non-significant result is \
+         not evidence that the groups are similar."
     )];
     let better = bands.level_off_the_floor().filter(|_| is_serious);
     findings.extend(better.map(|level| {
         format!(
-            "At the lower threshold of {}, where {} of the bands are at the floor, the share {}. Less its chance level, it \
-             {}. This is exploratory, because that threshold was not fixed beforehand.",
+            "At the lower threshold of {}, where {} of the bands show a floor effect, the \
+             proportion {}. After subtraction of its chance level, it {}. This result is \
+             exploratory, because the threshold was not prespecified.",
             bands.thresholds[level],
             match bands.at_floor(level).len() {
                 0 => "none".to_owned(),
@@ -55,7 +57,7 @@ pub(super) fn floor_findings(
 
 pub(super) fn section(bands: &BandComparisons, infants: &Infants, q_values: &[f64], significance: f64) -> Section {
     let others: Vec<usize> = (0..bands.thresholds.len()).rev().filter(|&level| level != bands.main_level).collect();
-    let section = Section::new("The other thresholds").table(overview(bands, q_values, significance));
+    let section = Section::new("Other thresholds").table(overview(bands, q_values, significance));
     others.into_iter().fold(section, |section, level| {
         section
             .table(table_at(bands, FRACTION, level, infants, q_values, significance))
@@ -64,11 +66,12 @@ pub(super) fn section(bands: &BandComparisons, infants: &Infants, q_values: &[f6
 }
 
 fn overview(bands: &BandComparisons, q_values: &[f64], significance: f64) -> DisplayTable {
-    let (with_p, with_q) = (format!("Bands with p < {significance}"), format!("With q < {significance}"));
-    let header = ["Threshold", "Bands at the floor", &with_p, &with_q, "Clearest band (Hz)", "Its p", "Its AUC"];
+    let (with_p, with_q) = (format!("Bands with p < {significance}"), format!("Bands with q < {significance}"));
+    let header = ["Threshold", "Bands with a floor effect", &with_p, &with_q, "Best band (Hz)", "p in that band", "AUC in that band"];
     let mut table = DisplayTable::new("Which threshold separates the groups best?", header).caption(
-        "The paper found 0.9 the most discriminating. A threshold or band picked from this table will do worse on other \
-         infants, so fix the threshold beforehand. An AUC of 0.5 is chance.",
+        "The paper found that 0.9 discriminated best. A threshold or band selected from this \
+         table will perform worse in other infants, so the threshold should be prespecified. An \
+         AUC of 0.5 indicates no discrimination.",
     );
     for (level, threshold) in bands.thresholds.iter().enumerate() {
         let count = |p: &dyn Fn(&GroupComparison) -> f64| {

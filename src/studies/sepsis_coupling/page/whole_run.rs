@@ -28,9 +28,10 @@ pub(super) fn report(
     result: &mut StudyResult,
 ) {
     let [to_rr, to_breathing] = results.chance_h2.map(words::number);
-    let mut table = GroupComparison::table("Median (quartiles)", "Measure", infants).published(["Published"]).caption(format!(
-        "The median chance levels of the two h² are {to_rr} and {to_breathing}. The paper gives no numbers for these \
-         measures, and cites the result on h² from its authors' earlier work."
+    let mut table = GroupComparison::table("Median (IQR)", "Measure", infants).published(["Published"]).caption(format!(
+        "The median chance levels of h² in the two directions are {to_rr} and {to_breathing}. \
+         The paper gives no values for these measures, and cites its authors' earlier work for \
+         the result on h²."
     ));
     let (mut sentences, mut boxes) = (Vec::new(), Vec::new());
     for (measure, comparison) in &results.whole_run {
@@ -52,11 +53,12 @@ pub(super) fn characteristics(
     significance: f64,
 ) -> Option<Section> {
     let comparisons = &results.characteristics;
-    let mut table = GroupComparison::table("Median (quartiles)", "Characteristic", infants)
-        .caption("The paper's groups were matched for age and weight. Where yours differ, so may their coupling.");
+    let mut table = GroupComparison::table("Median (IQR)", "Characteristic", infants)
+        .caption("The paper's groups were matched for age and weight. A difference in age or weight \
+             between your groups could explain a difference in coupling.");
     for (column, comparison) in comparisons {
         table.push(comparison.cells(column_heading(column), 1.0, q_values));
         table.stress_if(comparison.p_value() < significance);
     }
-    (!comparisons.is_empty()).then(|| Section::new("Are the groups alike in age and weight?").table(table))
+    (!comparisons.is_empty()).then(|| Section::new("Age and weight in each group").table(table))
 }

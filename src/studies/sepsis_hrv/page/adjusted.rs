@@ -40,14 +40,15 @@ pub(super) fn report(
         (0..data.is_case.len()).filter(|&row| data.columns[..data.adjusted].iter().any(|own| own[row].is_nan()));
     if let count @ 1.. = incomplete.count() {
         result.notes.warn(format!(
-            "the adjusted tests leave out {} without a value to adjust for",
+            "the adjusted tests exclude {} with a missing covariate",
             words::counted(count, "infant")
         ));
     }
 
-    let mut table = DisplayTable::new(format!("Adjusted for {columns}"), ["Measure", "In the cases", "p", "q"]).caption(
-        "Each p-value is that of the group in an analysis of covariance on the measure's normal scores; q corrects it \
-         for the number of measures.",
+    let mut table = DisplayTable::new(format!("Adjusted for {columns}"), ["Measure", "Direction in the cases", "p", "q"]).caption(
+        "Each p-value tests the group effect in an analysis of covariance on the normal scores \
+         of the measure. q is the p-value adjusted for the false discovery rate across the \
+         measures.",
     );
     for own in tests {
         table.push([
@@ -60,7 +61,7 @@ pub(super) fn report(
     }
     result.sections.push(Section::new("Adjusted comparisons").table(table));
     result.methods += &format!(
-        " The comparisons were repeated with adjustment for {columns}, by analysis of covariance on each measure's normal \
-         scores."
+        " The comparisons were repeated with adjustment for {columns}, by analysis of covariance \
+         on the normal scores of each measure."
     );
 }

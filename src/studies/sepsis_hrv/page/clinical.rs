@@ -21,15 +21,17 @@ pub(super) fn characteristics(
 ) -> Section {
     let [controls, cases] = [Group::Control, Group::Case].map(|group| infants.groups.heading(&group));
     let mut table =
-        DisplayTable::new("Clinical characteristics", ["Column of the sheet", &controls, &cases, "p", "Test"])
+        DisplayTable::new("Clinical characteristics", ["Characteristic", &controls, &cases, "p", "Test"])
             .published(published::GROUP_HEADINGS)
             .caption(
-                "Median (quartiles), or infants in each category. A difference here could explain one in the measures.",
+                "Values are the median (IQR), or the number of infants in each category. A \
+                 difference between the groups here could confound the comparison of the \
+                 measures.",
             );
     for Characteristic { column, values, test_name, test, changing_infants } in &found.compared {
         if *changing_infants > 0 {
             let who = words::counted(*changing_infants, "infant");
-            notes.warn(format!("the tests of {column} leave out {who}, between whose recordings it differs"));
+            notes.warn(format!("the tests of {column} exclude {who} whose recordings have different values"));
         }
         let [cases, controls] = match values {
             Values::Numbers(numbers) => numbers.each_ref().map(|values| summary(values)),
@@ -46,17 +48,19 @@ pub(super) fn characteristics(
         table.stress_if(p_value(test) < context.study.significance);
     }
     let section = match table.rows.is_empty() {
-        true => Section::new("The infants").text("The sheet has no clinical column to compare between the groups."),
-        false => Section::new("The infants").table(table),
+        true => Section::new("Infants").text("The sheet has no clinical column to compare between the groups."),
+        false => Section::new("Infants").table(table),
     };
     if found.passed_over.is_empty() {
         return section;
     }
     let names = words::list(&found.passed_over);
     notes.say(format!(
-        "the groups are not compared in columns that hold neither all numbers nor a few categories: {names}"
+        "the groups were not compared on these columns, which are neither numeric nor limited to \
+         a few categories: {names}"
     ));
-    section.text(format!("Not compared, as neither all numbers nor a few categories: {names}."))
+    section.text(format!("These columns were not compared, because they are neither numeric nor limited to a few \
+         categories: {names}."))
 }
 
 pub(super) fn factors(factors: &Factors, context: &Context, notes: &mut Notes) -> Option<Section> {
@@ -64,14 +68,15 @@ pub(super) fn factors(factors: &Factors, context: &Context, notes: &mut Notes) -
         notes.warn(format!("the exclusions left only one level of '{factor}', so it was not tested"));
     }
     let mut section = Section::new("Other factors").text(
-        "Does anything else go with the measures? Each cell is the p-value of a Mann-Whitney test, uncorrected; \
-         factors.csv has the medians and q-values. The paper tested caffeine, and found no association.",
+        "These tables test whether other factors are associated with the measures. Each cell is \
+         an unadjusted p-value from a Mann-Whitney test; the medians and q-values are in \
+         factors.csv. The paper tested caffeine and found no association.",
     );
     for Factor { column, levels, p_values } in &factors.tested {
         let header =
             ["Measure".to_owned()].into_iter().chain(factors.populations.iter().map(|name| format!("Within {name}")));
         let mut table =
-            DisplayTable::new(format!("{}: {} against {}", column_heading(column), levels[0], levels[1]), header);
+            DisplayTable::new(format!("{}: {} versus {}", column_heading(column), levels[0], levels[1]), header);
         for (quantity, p_values) in p_values {
             table.push([quantity.definition.heading()].into_iter().chain(p_values.map(words::p)));
             table.stress_if(p_values.iter().any(|&p_value| p_value < context.study.significance));
@@ -85,9 +90,10 @@ pub(super) fn further_groups(infants: &[FurtherInfant]) -> Option<Section> {
     let is_shown = |quantity: &Quantity| ["mean_rr_ms", "dfa_alpha2", "apen", "sampen"].contains(&quantity.name);
     let headings = MEASURES.into_iter().filter(is_shown).map(|quantity| quantity.definition.heading());
     let header = ["Infant", "Group"].map(String::from).into_iter().chain(headings);
-    let mut table = DisplayTable::new("Centiles of the controls", header).caption(
-        "Each value, with the percentage of the controls that lie below it. centiles.csv has every measure. In the \
-         paper, two of three infants with inflammation but no growth in culture had entropies under the 20th centile.",
+    let mut table = DisplayTable::new("Centiles relative to the controls", header).caption(
+        "Each value is followed by the percentage of controls with a lower value. All measures \
+         are in centiles.csv. In the paper, two of three infants with inflammation but a \
+         negative culture had entropies below the 20th centile.",
     );
     for infant in infants {
         let shown = infant.centiles.iter().filter(|own| is_shown(&own.quantity));

@@ -21,13 +21,13 @@ pub(super) fn examples(infants: &Infants) -> Section {
         let figure =
             Figure::new(title, "Beat", "RR interval (ms)", Plot::Layers(vec![Layer::Line(Curve::new("", intervals))]));
         let lead = if typical.features.value("runs") > 1.0 {
-            "The first run is drawn. Over all runs, the medians are"
+            "The first run is shown. The medians over all runs are"
         } else {
-            "It has"
+            "The values for this run are"
         };
         Some(figure.caption(format!("{lead} {}.", words::list(values))))
     };
     let section =
-        Section::new("Typical runs of beats").text("From each group, the recording with the median sample entropy.");
+        Section::new("Typical RR series").text("For each group, the recording with the median sample entropy is shown.");
     infants.groups.all().filter_map(example).fold(section, |section, figure| section.figures([figure]))
 }

@@ -35,24 +35,32 @@ pub(super) fn methods(cohort: &Cohort<Features>, infants: &Infants, tests: &Tabl
         words::percent(segment.most_corrected_fraction)
     );
     let taken = match segment.runs {
-        Runs::First => format!("its first run of {run}"),
+        Runs::First => format!("each recording's first run of {run}"),
         Runs::All => {
             let [fewest, most] = [0.0, 1.0].map(|share| quantile(&of_runs(&|own| own.value("runs")), share));
             let count = if fewest == most { most.to_string() } else { format!("{fewest} to {most}") };
-            format!("the median over all its successive runs of {run} ({count} per recording)")
+            format!("the median over each recording's successive runs of {run} ({count} per \
+                 recording)")
         }
     };
     let segment_s = if hrv.welch.segment_s > 0.0 { hrv.welch.segment_s } else { hrv.bands.welch_segment_s() };
     let shortest_s = quantile(&of_runs(&|own| own.value("mean_rr_ms")), 0.0) * segment.beats as f64 / 1000.0;
     format!(
-        "The analysis followed Beuchée et al. (2009) and used neorhythm {version}. After cleaning (method: {cleaning}), \
-         each recording gave {taken}. Mean, median, skewness, kurtosis, sample asymmetry, {sdnn}, {rmssd}, approximate entropy \
-         (m = {apen}), sample entropy (m = {sampen}; both with r = {r} SD) and the detrended-fluctuation exponent α1 \
-         ({short}) were medians over {windows} of {window} intervals overlapping by {overlap}. The exponent α2 ({long}) \
-         and Welch's estimate of LF ({low}-{middle} Hz) and HF ({middle}-{high} Hz) power (segments of {segment_s} s{shrunk}, \
-         on the series resampled at {rate} Hz) used the whole run.{repeats} The groups {cases} and {controls} were \
-         compared by two-sided Mann-Whitney tests with Benjamini-Hochberg q-values.{categories} Each measure's area under \
-         the ROC curve (AUC) has DeLong's interval unless the groups separate, and its cut-off maximises Youden's index.",
+        "The analysis followed Beuchée et al. (2009) and used neorhythm {version}. After \
+         artefact correction (cleaning method: {cleaning}), we analysed {taken}. The mean, \
+         median, skewness, kurtosis, sample asymmetry, standard deviation ({sdnn}), root mean \
+         square of successive differences ({rmssd}), approximate entropy (m = {apen}), sample \
+         entropy (m = {sampen}; both with r = {r} SD) and the detrended fluctuation exponent α1 \
+         ({short}) were calculated as medians over {windows} of {window} intervals overlapping \
+         by {overlap}. The exponent α2 ({long}) and the low-frequency (LF, {low}-{middle} Hz) \
+         and high-frequency (HF, {middle}-{high} Hz) power were calculated from the whole run, \
+         the powers by Welch's method (segments of {segment_s} s{shrunk}, with the series \
+         resampled at {rate} Hz).{repeats} The groups {cases} and {controls} were compared by \
+         two-sided Mann-Whitney tests, with control of the false discovery rate \
+         (Benjamini-Hochberg q-values).{categories} For each measure, the area under the \
+         receiver operating characteristic curve (AUC) was calculated with DeLong's confidence \
+         interval, unless the groups were completely separated, and the cut-off was chosen to \
+         maximise Youden's index.",
         version = env!("CARGO_PKG_VERSION"),
         sdnn = SDNN.label,
         rmssd = RMSSD.label,
@@ -76,13 +84,14 @@ pub(super) fn methods(cohort: &Cohort<Features>, infants: &Infants, tests: &Tabl
 fn of_categories(tests: &Table) -> String {
     let is_used =
         |name: &str| tests.column("test").is_some_and(|cells| cells.iter().any(|cell| cell.as_str() == Some(name)));
-    let chi_square = "the chi-square test (with Yates's correction on two categories)";
+    let chi_square = "the chi-square test (with Yates's correction for two categories)";
     match (is_used("fisher"), is_used("chi_square")) {
         (false, false) => String::new(),
-        (true, false) => " Categories were compared by Fisher's exact test.".into(),
-        (false, true) => format!(" Categories were compared by {chi_square}."),
+        (true, false) => " Categorical variables were compared by Fisher's exact test.".into(),
+        (false, true) => format!(" Categorical variables were compared by {chi_square}."),
         (true, true) => {
-            format!(" Categories were compared by {chi_square} or, where counts were small, Fisher's exact test.")
+            format!(" Categorical variables were compared by {chi_square} or, where counts were \
+                 small, Fisher's exact test.")
         }
     }
 }

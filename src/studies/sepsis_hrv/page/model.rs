@@ -13,7 +13,7 @@ use crate::studies::sepsis_hrv::model::SepsisModel;
 use crate::studies::sepsis_hrv::terms::Term;
 use crate::studies::{Context, StudyResult};
 
-const TITLE: &str = "The logistic model";
+const TITLE: &str = "Logistic regression";
 /// Events per term below which a logistic model's estimates are commonly held to be unreliable.
 const INFANTS_A_TERM: usize = 10;
 
@@ -51,7 +51,7 @@ impl ModelPage<'_> {
             section = section.table(self.frequencies());
         }
         let curve = Curve::new(format!("Apparent AUC: {apparent}"), self.roc.curve());
-        let figure = roc_figure("The model on the infants that it was fitted on", vec![curve]);
+        let figure = roc_figure("ROC curve of the model in its training data", vec![curve]);
         result.sections.push(section.figures((!self.choice.chosen.is_empty()).then_some(figure)));
     }
 
@@ -70,20 +70,21 @@ impl ModelPage<'_> {
     fn finding(&self) -> String {
         let [area, low, high] =
             [self.accuracy.area, self.accuracy.interval.low, self.accuracy.interval.high].map(area_in_words);
-        let area = format!("{area} ({} interval {low} to {high})", words::percent(self.context.study.confidence));
+        let area = format!("{area} ({} CI {low} to {high})", words::percent(self.context.study.confidence));
         if self.choice.chosen.is_empty() {
             return format!(
-                "No measure was selected for the logistic model. The selection has a cross-validated AUC of {area}; 0.5 is chance."
+                "No measure was selected for the logistic model. The selection procedure has a \
+                 cross-validated AUC of {area}; an AUC of 0.5 indicates no discrimination."
             );
         }
         let verdict = match self.model.beats_chance(&self.context.study.sepsis_hrv.model) {
-            true => "which is the figure to quote",
-            false => "so it does not clearly beat chance",
+            true => "which is the estimate to report",
+            false => "so it is not clearly better than chance",
         };
         format!(
-            "The logistic model {} {}. Its cross-validated area under the ROC curve (AUC) is {area}, {verdict}. Its \
-             apparent AUC, on the infants that it was fitted on, is {}.",
-            if self.is_selected() { "keeps" } else { "was fixed in advance, with" },
+            "The logistic model {} {}. Its cross-validated area under the ROC curve (AUC) is \
+             {area}, {verdict}. Its apparent AUC, in the infants used to fit it, is {}.",
+            if self.is_selected() { "includes" } else { "was prespecified, with" },
             self.labels(self.choice.chosen.iter().copied()),
             area_in_words(self.model.apparent_area)
         )
@@ -101,7 +102,8 @@ impl ModelPage<'_> {
             false => "do not clearly improve on it",
         };
         Some(format!(
-            "A model of {} alone has a cross-validated AUC of {}. The measures {verdict}: the gain is {}.",
+            "A model of {} alone has a cross-validated AUC of {}. The measures {verdict}: the \
+             increase in AUC is {}.",
             self.labels(baseline),
             area_in_words(baseline_area),
             words::with_interval(area - baseline_area, Some(gain_interval), area_in_words)
@@ -111,7 +113,7 @@ impl ModelPage<'_> {
     fn introduction(&self) -> String {
         let (choice, entry) = (self.choice, self.context.study.sepsis_hrv.model.entry_p_value);
         let selection = match (self.is_selected(), choice.candidates.is_empty()) {
-            (false, _) => "The terms were fixed in advance, so nothing was selected.".into(),
+            (false, _) => "The terms were prespecified, so no variable selection was performed.".into(),
             (true, true) => format!("No candidate had p < {entry}."),
             (true, false) => {
                 format!("The candidates, with p < {entry}, were {}.", self.labels(choice.candidates.iter().copied()))
@@ -130,22 +132,24 @@ impl ModelPage<'_> {
         let (data, choice, model) = (&self.fitted.data, self.choice, self.model);
         if model.firth {
             notes.warn(
-                "the model separates the groups, so ordinary odds ratios would be infinite; Firth's correction is used",
+                "the model separates the groups completely, so ordinary odds ratios would be \
+                 infinite; Firth's correction was used",
             );
         }
         let dropped = self.labels((0..data.locked).filter(|term| !choice.chosen.contains(term)));
         if !dropped.is_empty() {
-            notes.warn(format!("the model leaves out what is constant or follows from its other terms: {dropped}"));
+            notes.warn(format!("these terms were dropped from the model, because they are constant or collinear \
+                 with its other terms: {dropped}"));
         }
         let left_out = data.is_case.len() - choice.rows.len();
         if left_out > 0 {
-            notes.warn(format!("infants left out of the model, since they lack one of its terms: {left_out}"));
+            notes.warn(format!("infants excluded from the model because one of its terms is missing: {left_out}"));
         }
         let smaller = model.cases.min(model.controls);
         if choice.chosen.len() * INFANTS_A_TERM > smaller {
             notes.say(format!(
-                "the smaller group has {}, which is fewer than {INFANTS_A_TERM} for each term of the model, so its odds \
-                 ratios are unstable",
+                "the smaller group has {}, which is fewer than {INFANTS_A_TERM} per term of the \
+                 model, so the odds ratios are unstable",
                 words::counted(smaller, "infant")
             ));
         }
@@ -153,7 +157,7 @@ impl ModelPage<'_> {
             let (lacking, all) = (column.iter().filter(|value| value.is_nan()).count(), column.len());
             let is_barred = lacking as f64 > self.context.study.sepsis_hrv.model.most_missing_fraction * all as f64;
             if (1..all).contains(&lacking) && (is_barred || term.is_weight()) {
-                let barred = if is_barred { ", too many for it to enter the model" } else { "" };
+                let barred = if is_barred { ", which is too many for it to enter the model" } else { "" };
                 notes.warn(format!("{} is missing for {lacking} of {all} cases and controls{barred}", term.name()));
             }
         }
@@ -173,11 +177,13 @@ impl ModelPage<'_> {
             .any(|(term, own)| term.is_weight() && is_offered(own));
         let mut text = match self.is_selected() {
             false => {
-                format!(" A logistic regression was fitted on terms fixed in advance: {}.", self.labels(0..data.locked))
+                format!(" A logistic regression was fitted with prespecified terms: {}.", self.labels(0..data.locked))
             }
             true => format!(
-                " Measures (powers as log10){} with p < {} that at most {} of the infants lacked were candidates for a \
-                 logistic regression, selected stepwise by AIC from the {} model{}.",
+                " The measures (with powers log10-transformed){} were candidates for a logistic \
+                 regression if they had a univariate p < {} and were missing in at most {} of \
+                 the infants. Terms were selected stepwise by the Akaike information criterion \
+                 (AIC), starting from the {} model{}.",
                 if has_weight { " and weight" } else { "" },
                 settings.entry_p_value,
                 words::percent(settings.most_missing_fraction),
@@ -190,32 +196,36 @@ impl ModelPage<'_> {
             ),
         };
         if self.model.firth {
-            text += " The terms separated the groups, so the final fit used Firth's penalised likelihood.";
+            text += " Because the terms separated the groups completely, the final model was fitted \
+                 by Firth's penalised likelihood.";
         }
         text + &format!(
-            " The model rests on {} and {}. Its AUC was cross-validated by infant in {} stratified folds, {} (seed {}), \
-             with {} repeated in each fold{} and the AUCs averaged over the folds. The interval is Newcombe's score \
-             interval, widened where needed to the Nadeau-Bengio variance of the folds and then by twice the variance \
-             between the repeats.",
+            " The model was fitted to {} and {}. Its AUC was estimated by stratified {}-fold \
+             cross-validation by infant, performed {} (seed {}), with {} repeated in each fold{} \
+             and the AUCs averaged over the folds. The confidence interval was Newcombe's score \
+             interval, widened where necessary to match the Nadeau-Bengio variance of the folds, \
+             and then by twice the variance between the repeats.",
             words::counted(self.model.cases, "case"),
             words::counted(self.model.controls, "control"),
             self.fitted.folds,
             words::times(settings.repeats),
             self.context.analysis.seed,
             if self.is_selected() { "screening, selection and fitting" } else { "the fit" },
-            if self.has_repeats { ", each held-out recording scored alone with infants weighted equally," } else { "" },
+            if self.has_repeats { ", each held-out recording scored separately with infants weighted equally," } else { "" },
         )
     }
 
     fn odds_ratio_table(&self) -> DisplayTable {
         let study = self.context.study;
-        let mut table = DisplayTable::new("Adjusted odds ratios", ["Term", "For a rise of", "Odds ratio", "p"])
+        let mut table = DisplayTable::new("Adjusted odds ratios", ["Term", "Per increase of", "Odds ratio", "p"])
             .published(["Published: odds ratio", "Published: p"])
             .caption(format!(
-                "With {} Wald intervals.{} The published ratios are per 100 g and per 0.1.",
+                "The brackets give {} Wald confidence intervals.{} The published odds ratios are \
+                 per 100 g and per 0.1.",
                 words::percent(study.confidence),
                 if self.is_selected() {
-                    " Intervals and p-values ignore that the terms were chosen on these infants."
+                    " The intervals and p-values do not account for the selection of the terms \
+                     in these same infants."
                 } else {
                     ""
                 }
@@ -238,9 +248,10 @@ impl ModelPage<'_> {
 
     fn areas(&self) -> DisplayTable {
         let confidence = self.context.study.confidence;
-        let mut table = DisplayTable::new("The model's AUC", ["Estimate", "AUC"]).caption(format!(
-            "With {} intervals. For the cross-validated AUC, the whole model is built again without the infants that it \
-             is then tried on. The apparent AUC is from the infants that it was fitted on, and is optimistic.",
+        let mut table = DisplayTable::new("AUC of the model", ["Estimate", "AUC"]).caption(format!(
+            "The brackets give {} confidence intervals. For the cross-validated AUC, the whole \
+             model is rebuilt in each fold and tested in the held-out infants. The apparent AUC \
+             is measured in the infants used to fit the model, and is optimistic.",
             words::percent(confidence)
         ));
         let (folds, repeats) =
@@ -261,7 +272,7 @@ impl ModelPage<'_> {
             (data.locked..data.terms.len()).filter(|term| share(*term) > 0.0 || chosen.contains(term)).collect();
         terms.sort_by(|&a, &b| share(b).total_cmp(&share(a)));
         let mut table =
-            DisplayTable::new("Stability of the selection", ["Term", "Folds that chose it", "In the final model"]);
+            DisplayTable::new("Stability of the selection", ["Term", "Folds in which it was selected", "In the final model"]);
         for term in terms {
             let is_chosen = if chosen.contains(&term) { "yes" } else { "no" };
             table.push([data.terms[term].label(), words::percent(share(term)), is_chosen.into()]);

@@ -41,8 +41,9 @@ fn headline(model: &SepsisModel, name: &str, predictions: &[Prediction], context
     let supported: Vec<&Prediction> = predictions.iter().filter(|own| is_supported(own)).collect();
     let Some(highest) = supported.iter().max_by(|a, b| a.probability.total_cmp(&b.probability)) else {
         result.findings.push(format!(
-            "{name}: no probability of {} can be given, because the recording lies outside the range that the model was \
-             fitted on. The values in predictions.csv are extrapolations.",
+            "{name}: no probability of {} can be given, because the recording lies outside the \
+             range of the model's training data. The values in predictions.csv are \
+             extrapolations.",
             model.outcome
         ));
         result.key_figures.insert(0, ("Probability".into(), "Out of range".into()));
@@ -50,7 +51,7 @@ fn headline(model: &SepsisModel, name: &str, predictions: &[Prediction], context
     };
     let (first, settings, mut figures) = (&predictions[0], &context.study.sepsis_hrv, Vec::new());
     let (label, basis) = match settings.segment.runs {
-        Runs::First => ("Probability, first run", "on the first run of beats, which is the one that the study uses"),
+        Runs::First => ("Probability, first run", "for the first run of beats, which is the run that the study uses"),
         Runs::All => ("Probability", "from the median over the recording's runs of beats"),
     };
     let mut text = format!("{name}: the first run of beats gives no probability within the model's range.");
@@ -58,7 +59,8 @@ fn headline(model: &SepsisModel, name: &str, predictions: &[Prediction], context
         let [probability, low, high] = [first.probability, first.interval.low, first.interval.high].map(words::percent);
         let confidence = words::percent(context.study.confidence);
         text = format!(
-            "{name}: the probability of {} is {probability} ({confidence} interval {low} to {high}) {basis}.",
+            "{name}: the probability of {} is {probability} ({confidence} CI {low} to {high}) \
+             {basis}.",
             model.outcome
         );
         figures.push((label, probability));
@@ -76,13 +78,14 @@ fn headline(model: &SepsisModel, name: &str, predictions: &[Prediction], context
     }
     if extrapolated > 0 {
         text += &format!(
-            " These figures leave out {} that the model would have to extrapolate to.",
+            " These results exclude {} outside the range of the training data.",
             words::counted(extrapolated, "run")
         );
         figures.push(("Runs out of range", format!("{extrapolated} of {}", predictions.len())));
     }
     if !model.beats_chance(&settings.model) {
-        text += " The model did not clearly beat chance in cross-validation, so do not rely on it.";
+        text += " The model was not clearly better than chance in cross-validation, so do not rely \
+             on it.";
     }
     result.findings.push(text);
     result.key_figures.splice(0..0, figures.into_iter().map(|(label, value)| (label.to_owned(), value)));
@@ -101,7 +104,7 @@ fn course(model: &SepsisModel, name: &str, predictions: &[Prediction], context: 
     let line =
         Curve { name: "Probability".into(), x: along(&|own| own.end_s / unit_s), y: along(&|own| own.probability) };
     let (low, high) = (along(&|own| own.interval.low), along(&|own| own.interval.high));
-    let mut layers = vec![Layer::Level { name: "Share of cases in the model's cohort".into(), y: model.prevalence() }];
+    let mut layers = vec![Layer::Level { name: "Prevalence in the training cohort".into(), y: model.prevalence() }];
     if predictions.iter().any(is_supported) {
         let band = Layer::Band { name: line.name.clone(), x: line.x.clone(), low, high };
         layers.extend([band, Layer::Line(line.clone()), Layer::Points { points: line, labels: Vec::new() }]);
@@ -120,15 +123,16 @@ fn course(model: &SepsisModel, name: &str, predictions: &[Prediction], context: 
         Plot::Layers(layers),
     )
     .caption(format!(
-        "Each point stands at the end of the beats that it rests on. The band is the {} interval from the \
-             uncertainty of the coefficients alone.",
+        "Each point is plotted at the end of the run of beats from which it was calculated. The \
+         band is the {} confidence interval, which reflects only the uncertainty of the \
+         coefficients.",
         words::percent(context.study.confidence)
     ))
 }
 
 fn ranges(model: &SepsisModel, predictions: &[Prediction]) -> DisplayTable {
-    let header = ["Feature", "This recording: median (IQR)", "Range in the model's cohort", "Values outside it"];
-    let mut shown = DisplayTable::new("What the probability rests on", header);
+    let header = ["Feature", "This recording: median (IQR)", "Range in the training cohort", "Values out of range"];
+    let mut shown = DisplayTable::new("Features used by the model", header);
     for (place, (term, range)) in model.terms().iter().zip(&model.features).enumerate() {
         let values: Vec<f64> = predictions.iter().map(|own| own.values[place]).collect();
         let outside = values.iter().filter(|&&value| range.is_outside(value)).count();
@@ -149,7 +153,7 @@ fn frame(model: &SepsisModel, context: &Context) -> StudyResult {
     let settings = &context.study.sepsis_hrv;
     let area = words::with_interval(model.cross_validated_area, model.area_interval(), area_in_words);
     let (runs, subject) = match settings.segment.runs {
-        Runs::First => (format!("moved on by {} beats", settings.model.prediction_step_beats), "each run's"),
+        Runs::First => (format!("advanced in steps of {} beats", settings.model.prediction_step_beats), "each run's"),
         Runs::All => ("and their medians were taken over all such runs".into(), "the recording's"),
     };
     let mut result = StudyResult {
@@ -157,10 +161,12 @@ fn frame(model: &SepsisModel, context: &Context) -> StudyResult {
         subtitle: format!("From a logistic model fitted on {} cases and {} controls", model.cases, model.controls),
         key_figures: vec![("The model's cross-validated AUC".into(), area.clone())],
         methods: format!(
-            "With neorhythm {}, the measures of Beuchée et al. (2009) were taken on runs of {} RR intervals without a \
-             gap, {runs}. A logistic model{}, fitted on {} cases and {} controls with a cross-validated AUC of {area}, \
-             gave {subject} probability. Probabilities from a term outside its range in that cohort were marked as \
-             extrapolated and left out of the summary.",
+            "The measures of Beuchée et al. (2009) were calculated with neorhythm {} on runs of \
+             {} RR intervals without a gap, {runs}. A logistic model{}, fitted to {} cases and \
+             {} controls with a cross-validated area under the receiver operating characteristic \
+             curve (AUC) of {area}, was used to estimate {subject} probability. Probabilities \
+             for which a term lay outside its range in the training cohort were marked as \
+             extrapolated and excluded from the summary.",
             env!("CARGO_PKG_VERSION"),
             settings.segment.beats,
             if model.features.is_empty() { String::new() } else { format!(" of {}", terms::in_words(&model.terms())) },
@@ -171,11 +177,13 @@ fn frame(model: &SepsisModel, context: &Context) -> StudyResult {
         ..StudyResult::default()
     };
     let share = words::percent(model.prevalence());
-    result.notes.say(format!("the probability holds for infants like the model's cohort, of whom {share} were cases"));
+    result.notes.say(format!("the probability applies to infants similar to the training cohort, of whom {share} were \
+         cases"));
     if model.features.is_empty() {
-        result.notes.warn("the model kept no feature, so every recording gets its cohort's share of cases");
+        result.notes.warn("the model contains no feature, so the probability for every recording is the \
+             prevalence in the training cohort");
     } else if !model.beats_chance(&settings.model) {
-        result.notes.warn(format!("this model did not clearly beat chance: its cross-validated AUC is {area}"));
+        result.notes.warn(format!("this model was not clearly better than chance: its cross-validated AUC is {area}"));
     }
     result
 }

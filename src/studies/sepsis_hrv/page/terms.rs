@@ -15,7 +15,7 @@ impl Term {
             Self::Recording(column) => (*column).into(),
             Self::Number(column) => column_heading(column).into(),
             Self::Level { column: SheetColumn { name, levels }, place } => {
-                format!("{} ({} against {})", column_heading(name), levels[*place], levels[0])
+                format!("{} ({} versus {})", column_heading(name), levels[*place], levels[0])
             }
         }
     }

@@ -19,7 +19,7 @@ impl Comparisons {
         let differences = Section::new("Heart-rate variability in each group")
             .table(self.medians(infants, q_values, context))
             .figures(self.measures.iter().map(|measure| boxes(measure.quantity, infants)));
-        let mut accuracy = Section::new("How well each measure tells the groups apart")
+        let mut accuracy = Section::new("Discrimination by each measure")
             .figures([self.curves(context)])
             .table(self.areas(context));
         if !self.pairs.is_empty() {
@@ -36,11 +36,12 @@ impl Comparisons {
             let [in_cases, in_controls] =
                 [&measure.cases, &measure.controls].map(|values| words::number(quantile(values, 0.5)));
             let (label, p) = (measure.quantity.definition.heading(), words::p_equals('p', p_value(&measure.test)));
-            format!("{label}: median {in_cases} against {in_controls}, {p}")
+            format!("{label}: median {in_cases} versus {in_controls}, {p}")
         };
         let papers = self.measures.iter().filter(|measure| !published::roc(measure.quantity.name)[0].is_empty());
         let mut findings = vec![format!(
-            "The paper's three markers in this cohort, {cases} against {controls}. {}.",
+            "The paper's three markers compare as follows in this cohort ({cases} versus \
+             {controls}). {}.",
             papers.map(describe).collect::<Vec<_>>().join(". ")
         )];
         let different = self.measures.iter().filter(|measure| q_values[measure.test_row] < significance);
@@ -51,9 +52,9 @@ impl Comparisons {
             .collect();
         let tested = self.measures.iter().filter(|measure| measure.test.is_ok()).count();
         let correction =
-            format!("After correction for testing {} (q < {significance})", words::counted(tested, "measure"));
+            format!("After false discovery rate correction for {} (q < {significance})", words::counted(tested, "measure"));
         findings.push(match different.is_empty() {
-            true if tested == 0 => "No measure could be tested; tests.csv says why.".into(),
+            true if tested == 0 => "No measure could be tested; tests.csv gives the reasons.".into(),
             true => format!("{correction}, none differs significantly between the groups."),
             false => format!("{correction}, the cases have {}.", words::list(different)),
         });
@@ -65,8 +66,9 @@ impl Comparisons {
         let mut table = DisplayTable::new("Median (IQR) of each measure", ["Measure", &controls, &cases, "p", "q"])
             .published(published::GROUP_HEADINGS.into_iter().chain(["Published: p"]))
             .caption(
-                "p is from the Mann-Whitney test; q corrects it for the number of measures. The published band powers \
-                 are about a hundred times the variance, so they are on another scale: compare only the ratio.",
+                "p is from the Mann-Whitney test, and q is p adjusted for the false discovery \
+                 rate across the measures. The published band powers are about 100 times the \
+                 variance and must be on a different scale, so compare only the LF/HF ratio.",
             );
         for measure in &self.measures {
             let [controls, cases] = [&measure.controls, &measure.cases].map(|values| summary(values));
@@ -81,13 +83,14 @@ impl Comparisons {
     fn areas(&self, context: &Context) -> DisplayTable {
         let confidence = context.study.confidence;
         let mut shown = DisplayTable::new(
-            "AUC and best cut-off",
+            "AUC and optimal cut-off",
             ["Measure", "AUC", "Cut-off", "Sensitivity", "Specificity"],
         )
         .published(["Published: AUC", "Published: cut-off"])
         .caption(format!(
-            "With {} intervals. An AUC of 0.5 is chance. The direction and the cut-off were chosen on these same \
-                 infants, so both will do worse on others.",
+            "The brackets give {} confidence intervals. An AUC of 0.5 indicates no \
+             discrimination. The direction and the cut-off were chosen in these same infants, so \
+             performance will be lower in other infants.",
             words::percent(confidence)
         ));
         for measure in &self.measures {
@@ -119,11 +122,11 @@ impl Comparisons {
     fn pair_table(&self, context: &Context) -> DisplayTable {
         let mut table = DisplayTable::new("Comparison of the AUCs", ["Measures", "p"])
             .published(["Published: p"])
-            .caption("DeLong's test for two curves on the same infants.");
+            .caption("p-values are from DeLong's test for paired ROC curves.");
         for ([first, second], test) in &self.pairs {
             let p = p_or_reason(test);
             table.push([
-                &format!("{} against {}", first.definition.heading(), second.definition.heading()),
+                &format!("{} versus {}", first.definition.heading(), second.definition.heading()),
                 &p,
                 published::roc_comparison([first.name, second.name]),
             ]);
