@@ -109,7 +109,7 @@ CHECKS: dict[str, list[Check]] = {
         rejections("measures", family="measures"),
         Check("cross-validated AUC", from_model("cross_validated_area"), 0.5, 0.5),
         Check("apparent AUC", from_model("apparent_area"), 0.5, 1.0),
-        finding("which is the figure to quote", 0, SIGNIFICANCE),
+        finding("which is the estimate to report", 0, SIGNIFICANCE),
     ],
     "maturation": [
         *(rejections(f"slopes in {scheme}", family=f"age_{scheme}") for scheme in ("pb", "bb", "wb")),

@@ -2,6 +2,7 @@
 //!
 //! Every string is plain text, and may hold names from the user's files: whoever renders it escapes it.
 
+pub(crate) mod abbreviations;
 pub(crate) mod figure;
 pub(crate) mod readout;
 mod section;

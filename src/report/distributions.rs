@@ -7,8 +7,7 @@ use crate::recording::Row;
 /// A column with more levels than this holds no groups.
 const MOST_GROUPS: usize = 8;
 const NO_GROUP: &str = "No group";
-const CAUTION: &str =
-    "Each point is one recording, so an infant with several recordings appears more than once. \
+const CAUTION: &str = "Each point is one recording, so an infant with several recordings appears more than once. \
      These figures are descriptive, and no tests were performed.";
 
 /// `measures` are the columns to show, each with its heading. A section without figures is left out.

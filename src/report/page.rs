@@ -4,6 +4,7 @@ use minijinja::value::Serde;
 use minijinja::{Environment, UndefinedBehavior, Value, context};
 
 use super::{BASE_STYLE, TIME_SCRIPT};
+use crate::document::abbreviations;
 use crate::{Error, Result};
 
 /// Where a report finds plotly.js.
@@ -58,6 +59,15 @@ impl Page<'_> {
         self.fill().map_err(|error| Error::Data(format!("the report could not be laid out: {error}")))
     }
 
+    /// Defines the abbreviations in the text and the figures. The settings and references are quoted matter.
+    fn abbreviations(&self) -> String {
+        let text = self.text.as_object().into_iter().flatten();
+        let text = text.filter(|(key, _)| !["settings", "references"].contains(&key.as_str())).map(|(_, part)| part);
+        let mut texts = Vec::new();
+        text.chain([&self.data["figures"], &self.data["measures"]]).for_each(|part| gather_strings(part, &mut texts));
+        abbreviations::define(texts)
+    }
+
     fn fill(&self) -> Result<String, minijinja::Error> {
         let mut environment = Environment::new();
         environment.set_undefined_behavior(UndefinedBehavior::SemiStrict);
@@ -80,12 +90,23 @@ impl Page<'_> {
         };
         environment.get_template(self.template)?.render(context! {
             page => Value::from(Serde(&self.text)),
+            abbreviations => self.abbreviations(),
             data => Value::from_safe_string(data),
             nonce => &nonce.to_hex()[..32],
             plotly => Value::from_safe_string(plotly.to_owned()),
             plotly_url => plotly_url,
             version => env!("CARGO_PKG_VERSION"),
         })
+    }
+}
+
+fn gather_strings<'a>(value: &'a serde_json::Value, found: &mut Vec<&'a str>) {
+    match value {
+        // Packed numbers are long strings without a space, in which any letters can occur.
+        serde_json::Value::String(text) if text.len() < 20 || text.contains(' ') => found.push(text),
+        serde_json::Value::Array(items) => items.iter().for_each(|item| gather_strings(item, found)),
+        serde_json::Value::Object(fields) => fields.values().for_each(|field| gather_strings(field, found)),
+        _ => {}
     }
 }
 

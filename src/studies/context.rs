@@ -42,13 +42,17 @@ impl<'a> Context<'a> {
         let [default, chosen, used] =
             [&AnalysisSettings::default(), general, &analysis].map(|settings| serde_json::json!(settings));
         for key in overruled("", &default, &chosen, &as_published) {
-            notes.warn(format!("the setting {key} is ignored, because a study calculates its measures as its \
-                 paper does"));
+            notes.warn(format!(
+                "the setting {key} is not used, because a study calculates its measures as its \
+                 paper does"
+            ));
         }
         for key in overruled("", &default, &as_published, &used) {
             let group = study.name().replace('-', "_");
-            notes.warn(format!("the setting {key} is ignored, because this study has its own under \
-                 [study.{group}]"));
+            notes.warn(format!(
+                "the setting {key} is not used, because this study has its own under \
+                 [study.{group}]"
+            ));
         }
         analysis.warn_of_unused(crate::analysis::Purpose::Study, notes);
         Ok(Self {

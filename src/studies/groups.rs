@@ -46,8 +46,10 @@ impl GroupSettings {
         let groups = self.of(members)?;
         for group in groups.all().filter(|group| matches!(group, Group::Further(_))) {
             let name = groups.name(group);
-            let remark = format!("the label '{name}' is neither case nor control, and is treated as a further \
-                 group");
+            let remark = format!(
+                "the label '{name}' is neither case nor control, and is treated as a further \
+                 group"
+            );
             if lists(&self.further, &name) { notes.say(remark) } else { notes.warn(remark) }
         }
         Ok(sheet::exclude_without(members, &self.column))
@@ -55,7 +57,8 @@ impl GroupSettings {
 
     fn check_labels(&self, labels: &BTreeSet<String>) -> Result<()> {
         let found = labels.iter().take(20).map(|label| format!("'{label}'")).collect::<Vec<_>>().join(", ");
-        let refuse = |problem: String| Err(Error::Data(format!("column '{}' contains {found}: {problem}", self.column)));
+        let refuse =
+            |problem: String| Err(Error::Data(format!("column '{}' contains {found}: {problem}", self.column)));
         if labels.len() < 2 {
             return refuse("that is a single group, and this study compares two".into());
         }
@@ -63,7 +66,10 @@ impl GroupSettings {
         for (flag, wanted, usual) in [("case", &self.case, &default.case), ("control", &self.control, &default.control)]
         {
             if !labels.iter().any(|label| lists(wanted, label)) {
-                return refuse(format!("no label identifies a {flag} ({}); name your label with --{flag}", wanted.join(", ")));
+                return refuse(format!(
+                    "no label identifies a {flag} ({}); name your label with --{flag}",
+                    wanted.join(", ")
+                ));
             }
             let is_found = |listed: &str| labels.iter().any(|label| names(listed, label));
             if let Some(absent) = wanted.iter().find(|listed| !is_found(listed) && !usual.contains(listed)) {

@@ -24,7 +24,7 @@ fn the_methods_paragraph_follows_the_settings_and_cites_only_what_was_used() {
     let changed = "--set hrv.entropy.sample_m=2 --set events.bradycardia.rr_above_ms=750 --clean adaptive";
     neorhythm(folder.path(), &format!("analyze rr.txt --out out {changed}")).succeeded();
     let page = std::fs::read_to_string(folder.path().join("out/report.html")).unwrap();
-    for words in ["sample entropy (m = 2;", "below 80 beats a minute", "Wessel N, Voss A", "taken as given"] {
+    for words in ["sample entropy (m = 2;", "below 80 beats per minute", "Wessel N, Voss A", "taken as given"] {
         assert!(page.contains(words), "{words}");
     }
     assert!(!page.contains("Isler JR") && !page.contains("Lucchini M"));

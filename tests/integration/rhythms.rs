@@ -24,8 +24,13 @@ fn a_short_real_excerpt_gives_every_measure_and_analyze_gives_the_same() {
         assert_eq!(summary.get(column), (rows == 1).then(|| &printed[0][column]));
     }
     let page = std::fs::read_to_string(folder.join("report.html")).unwrap();
-    let parts =
-        ["Synchrogram", "IQR of breath intervals", "RSA, peak-valley", "RR around a rise", "99 circular shifts"];
+    let parts = [
+        "Synchrogram",
+        "IQR of breath intervals",
+        "RSA, peak-valley",
+        "RR interval around increases",
+        "99 circular shifts",
+    ];
     parts.iter().for_each(|part| assert!(page.contains(part), "the report lacks {part}"));
 }
 

@@ -24,9 +24,10 @@ pub(super) fn section(analysis: &Analysis) -> Section {
 
     let is_several = found.len() > 1;
     let header = if is_several { &["Measure", "Median", "IQR"][..] } else { &["Measure", "Value"] };
-    let mut table = DisplayTable::new("", header.iter().copied().chain(["Description"]))
-        .caption("A median does not reflect what happens in only a few windows, such as periodic \
-             breathing. The values for every window are in breathing_variability.csv.");
+    let mut table = DisplayTable::new("", header.iter().copied().chain(["Description"])).caption(
+        "A median does not reflect what happens in only a few windows, such as periodic \
+             breathing. The values for every window are in breathing_variability.csv.",
+    );
     for (measure, values) in chosen {
         let meaning = match values.len() {
             0 => "Not measured: see the notes in breathing_variability.csv.".to_owned(),

@@ -119,9 +119,10 @@ fn spectrum(points: &[(f64, f64)], edges_hz: [f64; 4]) -> Figure {
     };
     let layers = ["VLF", "LF", "HF"].into_iter().zip(edges_hz.windows(2)).map(band).collect();
     let [x, y] = ["Frequency (Hz)", "Power spectral density (ms²/Hz)"].map(Axis::logarithmic);
-    Figure::new("Power spectrum", x, y, Plot::Layers(layers))
-        .caption("The distribution of RR variability over frequency, estimated by Welch's method. 1 \
-             Hz is 60 cycles per minute.")
+    Figure::new("Power spectrum", x, y, Plot::Layers(layers)).caption(
+        "The distribution of RR variability over frequency, estimated by Welch's method. 1 \
+             Hz is 60 cycles per minute.",
+    )
 }
 
 fn fluctuation(fits: [Measure<Fluctuation>; 2]) -> Measure<Figure> {
@@ -137,9 +138,10 @@ fn fluctuation(fits: [Measure<Fluctuation>; 2]) -> Measure<Figure> {
         layers.push(Layer::Line(Curve::new(name, sizes().map(|size| (size, (intercept + alpha * size.ln()).exp())))));
     }
     let [x, y] = ["Box size (beats)", "Fluctuation (ms)"].map(Axis::logarithmic);
-    Ok(Figure::new("Detrended fluctuation analysis (DFA)", x, y, Plot::Layers(layers))
-        .caption("Fluctuation is plotted against box size on logarithmic axes. The slopes are the \
-             exponents α1 and α2."))
+    Ok(Figure::new("Detrended fluctuation analysis (DFA)", x, y, Plot::Layers(layers)).caption(
+        "Fluctuation is plotted against box size on logarithmic axes. The slopes are the \
+             exponents α1 and α2.",
+    ))
 }
 
 /// `None` if coupling was not measured, or if the two signals are nowhere both there for long enough.

@@ -91,9 +91,10 @@ fn transfer_entropy_boxes(table: &Table, clock: Option<WallClock>) -> Option<Fig
     });
     samples.iter().any(|sample| sample.values.iter().filter(|value| value.is_finite()).count() > 1).then(|| {
         let plot = Plot::Boxes { samples: samples.into(), paired: false };
-        Figure::new("Transfer entropy in each window", "", TRANSFER_ENTROPY.heading(), plot)
-            .caption("Each point is one window. The value is 0 if no past value of the source \
-                 improved the prediction.")
+        Figure::new("Transfer entropy in each window", "", TRANSFER_ENTROPY.heading(), plot).caption(
+            "Each point is one window. The value is 0 if no past value of the source \
+                 improved the prediction.",
+        )
     })
 }
 
@@ -116,12 +117,17 @@ fn bands(table: &Table) -> Option<Figure> {
     series[0].heights.iter().any(|height| height.is_finite()).then(|| {
         let categories = bands.iter().map(|rows| format!("{}–{}", lows_hz[rows[0]], highs_hz[rows[0]])).collect();
         let plot = Plot::Bars { categories, series: series.into() };
-        Figure::new("Time-frequency correlation by band", "Band (Hz)", format!("Cells with R² above {threshold} (%)"), plot)
-            .caption(
-                "Bars show the mean across windows. The chance level comes from surrogate data \
+        Figure::new(
+            "Time-frequency correlation by band",
+            "Band (Hz)",
+            format!("Cells with R² above {threshold} (%)"),
+            plot,
+        )
+        .caption(
+            "Bars show the mean across windows. The chance level comes from surrogate data \
                  in which the breathing signal is shifted in time. Above half the heart rate, RR \
                  intervals carry no independent information.",
-            )
+        )
     })
 }
 

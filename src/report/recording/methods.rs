@@ -136,7 +136,9 @@ fn ectopic_definition(Analysis { physiology, settings, .. }: &Analysis) -> Optio
     });
     let by_origin = match physiology.beats_detected {
         true => Some("had a different QRS morphology".to_owned()),
-        false => (physiology.raw_beats.count(Label::Ectopic) > 0).then(|| "was labelled as such in the input".to_owned()),
+        false => {
+            (physiology.raw_beats.count(Label::Ectopic) > 0).then(|| "was labelled as such in the input".to_owned())
+        }
     };
     let signs: Vec<String> = by_timing.into_iter().chain(by_origin).collect();
     (!signs.is_empty() && physiology.beats.len() > 0)

@@ -101,7 +101,8 @@ fn no_events(physiology: &Physiology) -> String {
         (physiology.breaths.is_some(), "pause"),
     ];
     let names = words::list(sought.into_iter().filter(|(was_sought, _)| *was_sought).map(|(_, name)| name));
-    let limit = if physiology.breaths.is_none() { " A breathing signal is needed to detect apnoeas and pauses." } else { "" };
+    let limit =
+        if physiology.breaths.is_none() { " A breathing signal is needed to detect apnoeas and pauses." } else { "" };
     format!("No {} was found.{limit}", names.replace(" and ", " or "))
 }
 

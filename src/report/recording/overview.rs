@@ -54,7 +54,7 @@ pub(super) fn key_figures(analysis: &Analysis) -> Value {
     match breaths {
         Some(breaths) => {
             let rates = (0..breaths.len()).filter_map(|index| Some(60.0 / breaths.accepted_s(index)?));
-            figures.extend([rate("Median breathing rate", "a minute", rates.collect()), apnoeas(physiology)]);
+            figures.extend([rate("Median breathing rate", "per minute", rates.collect()), apnoeas(physiology)]);
         }
         None if physiology.has_only_trends() => {}
         None => figures.push(not_assessed("Apnoeas", "no breathing signal")),
@@ -97,7 +97,7 @@ fn bradycardias(physiology: &Physiology, has_beats: bool) -> Value {
     }
     let readable_s = physiology.unreadable_ecg.complement(physiology.span).total_s();
     let hourly = (count > 0 && readable_s >= LEAST_FOR_HOURLY_RATE_S)
-        .then(|| format!("{} an hour", words::significant(count as f64 * 3600.0 / readable_s, 2)));
+        .then(|| format!("{} per hour", words::significant(count as f64 * 3600.0 / readable_s, 2)));
     let lowest = events(physiology, EventKind::Bradycardia).filter_map(|event| event.lowest_rate_bpm).reduce(f64::min);
     let lowest = lowest.map(|rate| format!("lowest\u{a0}{rate:.0}\u{a0}bpm"));
     let details: Vec<String> =
@@ -140,7 +140,7 @@ pub(super) fn quality(physiology: &Physiology) -> Value {
     let changes = [
         (labelled(Label::Inserted), "beat", "inserted"),
         (beats.removed_s.len(), "beat", "removed"),
-        (labelled(Label::Manual), "beat", "placed in review"),
+        (labelled(Label::Manual), "beat", "added in review"),
         (labelled(Label::Replaced), "interval", "replaced"),
         (labelled(Label::Rejected), "interval", "rejected"),
     ];
@@ -152,7 +152,10 @@ pub(super) fn quality(physiology: &Physiology) -> Value {
     let mut text = format!("{} usable.{} {changes}.", percent(usable), lost(EventKind::UnreadableEcg).1);
     if labelled(Label::Ectopic) > 0 {
         let ectopic = counted(labelled(Label::Ectopic), "ectopic beat");
-        text += &format!(" The intervals on both sides of {ectopic} are left out of the variability.");
+        text += &format!(
+            " The intervals before and after {ectopic} are excluded from the variability \
+             measures."
+        );
     }
     let mut lines = Vec::from_iter(
         expects_beats(physiology).then(|| json!({ "label": "Heartbeats", "share": usable, "text": text })),

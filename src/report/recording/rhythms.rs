@@ -82,11 +82,12 @@ fn against_chance(mut section: Section, analysis: &Analysis) -> Section {
         ),
     ];
     let header = ["Measure", "Median", "Chance level", "Windows with p ≤ 0.05", "Description"];
-    let mut summary = DisplayTable::new("Synchronisation, respiratory sinus arrhythmia (RSA) and PRSA", header).caption(
-        "The chance level comes from surrogate data in which the breathing signal is shifted in \
+    let mut summary = DisplayTable::new("Synchronisation, respiratory sinus arrhythmia (RSA) and PRSA", header)
+        .caption(
+            "The chance level comes from surrogate data in which the breathing signal is shifted in \
          time. About 1 window in 20 has p ≤ 0.05 by chance. Phase-rectified signal averaging \
          (PRSA) is shown for anchors at increases, at the first scale.",
-    );
+        );
     for (name, table, measures) in methods {
         let Some(table) = table.filter(|table| !table.is_empty()) else { continue };
         let (rows, before) = (first_row_of_each_window(table), summary.rows.len());
@@ -141,8 +142,10 @@ fn prsa_curves(table: &Table) -> Vec<Figure> {
         let line = Curve::new("", means);
         line.y.iter().any(|value| value.is_finite()).then(|| {
             Figure::new(title, "Beats from the anchor", curve.value.heading(), Plot::Layers(vec![Layer::Line(line)]))
-                .caption("The curve is the mean across windows. Without coupling it shows only noise \
-                     and slow oscillations.")
+                .caption(
+                    "The curve is the mean across windows. Without coupling it shows only noise \
+                     and slow oscillations.",
+                )
         })
     };
     let curves = [

@@ -58,7 +58,7 @@ fn seventy_noisy_hours_with_an_event_every_minute_stay_under_15_mb() {
         ..Physiology::default()
     });
     assert!((13_000_000..15_000_000).contains(&page.len()), "{} bytes", page.len());
-    assert!(page.contains("as many events as fit"));
+    assert!(page.contains("as many events as its size allows"));
 }
 
 #[test]
@@ -85,6 +85,6 @@ fn the_methods_give_the_boxes_that_the_fluctuation_analysis_reached() {
 #[test]
 fn with_nothing_to_show_the_page_says_so_and_counts_no_events() {
     let page = page_of(Physiology { name: "</script><b>".into(), ..Physiology::default() });
-    assert!(page.contains("not assessed: nothing usable") && page.contains("no window to measure"));
+    assert!(page.contains("not assessed: nothing usable") && page.contains("shorter than the chosen window"));
     assert!(!page.contains("</script><b>"));
 }

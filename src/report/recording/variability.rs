@@ -18,9 +18,10 @@ pub(super) fn section(analysis: &Analysis) -> Section {
     let section = Section::new("Heart-rate variability");
     let measured = measured_rows(hrv).len();
     if hrv.is_empty() {
-        return section
-            .text("The recording is shorter than the chosen window, so heart-rate variability was \
-                 not measured.");
+        return section.text(
+            "The recording is shorter than the chosen window, so heart-rate variability was \
+                 not measured.",
+        );
     } else if !hrv.columns().any(|(name, _)| catalogue::is_measure(name)) {
         return section.text("No measure of heart-rate variability was chosen.");
     } else if measured == 0 {
@@ -43,7 +44,8 @@ pub(super) fn section(analysis: &Analysis) -> Section {
     let [low, lf, hf, top] = analysis.settings.hrv.bands.edges_hz();
     let bands =
         hrv.column("bands").map(|_| format!("VLF is {low} to {lf} Hz, LF {lf} to {hf} Hz and HF {hf} to {top} Hz. "));
-    let table = table.caption(bands.unwrap_or_default() + "The values for every window, and further measures, are in hrv.csv.");
+    let table =
+        table.caption(bands.unwrap_or_default() + "The values for every window, and further measures, are in hrv.csv.");
     remarks(hrv).into_iter().fold(section.text(introduction(analysis, measured)).table(table), Section::text)
 }
 
@@ -113,7 +115,10 @@ fn introduction(analysis: &Analysis, measured: usize) -> String {
     let bradycardias = match measured_rows(&analysis.hrv).into_iter().filter(|&row| counts[row] > 0.0).count() {
         0 => String::new(),
         _ if analysis.settings.hrv.bradycardias.leave_out => " Bradycardias were excluded.".into(),
-        count => format!(" A bradycardia, which can increase SDNN several-fold, occurs in {}.", counted(count, "measured window")),
+        count => format!(
+            " A bradycardia, which can increase SDNN several-fold, occurs in {}.",
+            counted(count, "measured window")
+        ),
     };
     format!("Measured in {}{left_out}.{bradycardias}", describe_windows(analysis))
 }

@@ -24,7 +24,8 @@ pub(super) fn sentences(analysis: &Analysis) -> String {
         percent(hrv.least_usable_fraction)
     );
     if hrv.bradycardias.leave_out {
-        text += &format!(" Bradycardias were excluded, with a margin of {} s on either side.", hrv.bradycardias.margin_s);
+        text +=
+            &format!(" Bradycardias were excluded, with a margin of {} s on either side.", hrv.bradycardias.margin_s);
     }
     if hrv.detrend.cutoff_hz > 0.0 {
         let others = if hrv.detrend.intervals { ", distribution, Poincaré, entropy and fluctuation" } else { "" };
@@ -106,8 +107,12 @@ fn further(analysis: &Analysis) -> String {
                 slowing.fewest_intervals, slowing.above_ms, slowing.baseline_beats, slowing.least_height_ms
             ),
         ),
-        (visibility::FAMILY, " In the visibility graphs, an interval of equal height was taken to block \
-             visibility.".into()),
+        (
+            visibility::FAMILY,
+            " In the visibility graphs, an interval of equal height was taken to block \
+             visibility."
+                .into(),
+        ),
     ];
     sentences
         .into_iter()

@@ -55,7 +55,7 @@ fn with_no_coupling_only_the_papers_comparison_finds_a_difference() {
         let is_significant = |wanted: &[(&str, &str)]| number(result, "tests", wanted, "p_value") < 0.05;
         let is_coupled = ["B", "NB"].iter().any(|it| is_significant(&[("family", "chance"), ("condition", it)]));
         if is_significant(&MATCHED) && !is_coupled {
-            assert!(result.findings[0].contains("no evidence of a change in coupling"), "{}", result.findings[0]);
+            assert!(result.findings[0].contains("not evidence of a change in coupling"), "{}", result.findings[0]);
         }
     }
 }

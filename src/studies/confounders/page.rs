@@ -108,9 +108,9 @@ impl Confounders<'_> {
         };
         match &association.variable {
             Variable::Quality(Property::Resolution) => format!(
-                "{opening} the resolution of the beat times: {evidence}. A coarser resolution \
-                 changes the entropies, RMSSD and high-frequency power, and can by itself \
-                 produce {effect}. {ADVICE}"
+                "{opening} resolution (the time step of the beat times): {evidence}. A coarser \
+                 resolution changes the entropies, RMSSD and high-frequency power, and can by \
+                 itself produce {effect}. {ADVICE}"
             ),
             Variable::Quality(Property::RecordedResolution) => format!(
                 "{opening} the resolution that their monitors had before rounding: {evidence}. \
@@ -158,16 +158,21 @@ impl Confounders<'_> {
         let names = self.parts.iter().map(heading);
         let (title, test) = match self.contrast {
             Contrast::Groups(_) => ("Balance between the groups", "The infant is the unit of analysis."),
-            Contrast::Age => ("Recording quality and age", "Each p-value tests the slope with age, with the infant as the unit of analysis."),
+            Contrast::Age => (
+                "Recording quality and age",
+                "Each p-value tests the slope with age, with the infant as the unit of analysis.",
+            ),
             Contrast::WithinInfants => (
                 "Recording quality",
                 "Each infant is its own control, so these variables cannot produce the result. \
                  If the sheet gives the age, each p-value tests the slope with age.",
             ),
         };
-        let mut table = DisplayTable::new(title, [String::new()].into_iter().chain(names).chain(["p".into()]))
-            .caption(format!("{test} A resolution of 0 ms means that the beat times are interpolated between \
-                 samples."));
+        let mut table =
+            DisplayTable::new(title, [String::new()].into_iter().chain(names).chain(["p".into()])).caption(format!(
+                "{test} A resolution of 0 ms means that the beat times are interpolated between \
+                 samples."
+            ));
         for association in &self.associations {
             let p = match (&self.contrast, &association.test) {
                 (Contrast::WithinInfants, Err(_)) => words::MISSING.into(),
@@ -192,14 +197,17 @@ impl Confounders<'_> {
         if !detected.is_empty() {
             let (count, rates) =
                 (words::counted(detected.len(), "recording"), range(Property::EcgRate, &rates_hz, &detected));
-            text +=
-                &format!(" In {count}, beats were detected in an ECG sampled at {rates}, and their \
-                     times were interpolated between samples.");
+            text += &format!(
+                " In {count}, beats were detected in an ECG sampled at {rates}, and their \
+                     times were interpolated between samples."
+            );
         }
         if !given.is_empty() {
             let resolution = match context.resolution.common_step {
                 Some(_) => String::new(),
-                None if given.iter().all(|&row| steps_ms[row] == 0.0) => " and showed no rounding of their times".into(),
+                None if given.iter().all(|&row| steps_ms[row] == 0.0) => {
+                    " and showed no rounding of their times".into()
+                }
                 None => format!(" with a resolution of {}", range(Property::Resolution, steps_ms, &given)),
             };
             text +=
@@ -213,9 +221,10 @@ impl Confounders<'_> {
             }
             if common.unaligned_ms > 0.0 {
                 let unaligned = resolution_in_words(common.unaligned_ms);
-                text +=
-                    &format!(", and random timing error was added to match the recordings whose \
-                         resolution was {unaligned}");
+                text += &format!(
+                    ", and random timing error was added to match the recordings whose \
+                         resolution was {unaligned}"
+                );
             }
             text += ".";
         }

@@ -38,17 +38,19 @@ pub(super) fn admit(
     }
     let default = GroupSettings::default();
     if (&shared.case, &shared.control) != (&default.case, &default.control) {
-        notes.warn("--case and --control are ignored, because this study compares all its groups with \
-             each other");
+        notes.warn(
+            "--case and --control are ignored, because this study compares all its groups with \
+             each other",
+        );
     }
     let grouping = Grouping::new(members.iter(), by_age, settings, shared)?;
     if let Some((name, count)) = grouping.names.iter().zip(&grouping.infants).find(|(_, count)| **count < fewest) {
-        let problem = format!("too few infants in the group '{name}': it has {count}, and at least {fewest} are \
-             needed");
+        let problem = format!(
+            "too few infants in the group '{name}': it has {count}, and at least {fewest} are \
+             needed"
+        );
         if !by_age {
-            return Err(Error::Data(format!(
-                "{problem}; correct that label in column '{column}', or remove its rows"
-            )));
+            return Err(Error::Data(format!("{problem}; correct that label in column '{column}', or remove its rows")));
         }
         notes.warn(problem);
     }

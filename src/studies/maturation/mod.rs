@@ -74,8 +74,10 @@ fn check_ascending(name: &str, values: &[f64], lowest: f64, highest: f64) -> Res
     if in_range && values.len() <= LONGEST_LIST && values.is_sorted_by(|a, b| a < b) {
         return Ok(());
     }
-    Err(format!("{name} is {values:?}; give up to {LONGEST_LIST} numbers from {lowest} to {highest}, in \
-         ascending order"))
+    Err(format!(
+        "{name} is {values:?}; give up to {LONGEST_LIST} numbers from {lowest} to {highest}, in \
+         ascending order"
+    ))
 }
 
 impl Maturation {
@@ -88,7 +90,10 @@ impl Maturation {
         sheet::require_infants(members.clone(), self.fewest_infants)?;
         let ages: Vec<f64> = members.map(|member| sheet::number(member, AGE)).collect();
         match ages.iter().all(|&age| age == ages[0]) {
-            true => Err(Error::Data(format!("{AGE} is {} for every recording, and this study needs a range of ages", ages[0]))),
+            true => Err(Error::Data(format!(
+                "{AGE} is {} for every recording, and this study needs a range of ages",
+                ages[0]
+            ))),
             false => Ok(()),
         }
     }

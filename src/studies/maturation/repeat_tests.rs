@@ -61,5 +61,7 @@ fn a_significant_gain_that_is_too_small_is_not_claimed() {
     let result = conclude(&repeated(2.0, 1, |_| 1, 0.0), &settings);
     let accuracy = saved(&result).best.unseen_infants;
     assert!(accuracy.q_value.unwrap() < 0.05 && !accuracy.beats_the_mean);
-    assert!(result.findings[0].contains("does not clearly beat") && result.findings[0].contains("too small to matter"));
+    assert!(
+        result.findings[0].contains("is not clearly better") && result.findings[0].contains("is considered negligible")
+    );
 }

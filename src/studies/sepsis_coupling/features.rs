@@ -55,7 +55,8 @@ impl Features {
         if table.rows().all(|row| row.get("fraction_above").as_f64().is_none()) {
             return Err(Error::Data(
                 "R2 cannot be calculated in any cell, because a series is constant or has too \
-                 many gaps".into(),
+                 many gaps"
+                    .into(),
             ));
         }
         let map = time_frequency::map(&physiology.beats, breathing, drawn, usize::MAX, method, &progress.part(0.0))?;

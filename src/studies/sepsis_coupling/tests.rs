@@ -64,7 +64,7 @@ fn a_threshold_that_no_cell_passes_is_called_a_floor_and_a_lower_one_is_shown() 
     (study.threshold, study.compared_thresholds) = (0.999, vec![0.2]);
     let result = trial.run(1);
     // No filter lies in the lowest of the ten bands at this step.
-    assert!(result.notes.warnings().any(|warning| warning.contains("at its floor in 9 of 9 bands")));
+    assert!(result.notes.warnings().any(|warning| warning.contains("a floor effect in 9 of 9 bands")));
     assert!(result.findings.iter().any(|it| it.starts_with("At the lower threshold of 0.2, where none of the bands")));
     let wanted = [("family", "fraction_above 0.999"), ("low_hz", "1")];
     assert_eq!(number(&result, "tests", &wanted, "zero_fraction_control"), 1.0);

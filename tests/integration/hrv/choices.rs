@@ -77,7 +77,7 @@ fn analyze_stores_the_choice_and_reports_only_what_was_measured() {
         number(summary, "vg_mean_degree") > 2.0 && !summary.contains_key("sdnn_ms") && summary["bradycardias"] == "1"
     );
     let page = fs::read_to_string(folder.path().join("results/report.html")).unwrap();
-    assert!(["VG mean degree", "RR histogram", "lies in 1 measured window"].iter().all(|words| page.contains(words)));
+    assert!(["VG mean degree", "RR histogram", "occurs in 1 measured window"].iter().all(|words| page.contains(words)));
     assert!(!page.contains("Power in the bands"));
     let again = neorhythm(folder.path(), "hrv rr.csv --settings results/rr/run.json").rows();
     assert_eq!(again, read_rows(folder.path().join("results/rr/hrv.csv")));

@@ -149,7 +149,7 @@ fn a_model_gives_a_training_recording_its_fitted_value_and_warns_outside_its_ran
         neorhythm(path, "predict out/model.json slow.csv")
             .succeeded()
             .said
-            .contains("outside the range that the model")
+            .contains("outside the range of the model's training data")
     );
     let all = neorhythm(path, "predict out cohort.csv --out all").rows();
     assert!(fitted.iter().all(|row| find(&all, "recording", &row["recording"])["probability"] == row["probability"]));
@@ -177,7 +177,7 @@ fn a_model_that_needs_the_weight_asks_for_it_and_a_damaged_one_is_refused() {
     for (from, to, expected) in [
         ("\"format_version\": 2", "\"format_version\": 9", "format_version is 9"),
         ("\"weight_g\"", "\"height_cm\"", "unknown feature 'height_cm'"),
-        ("\"estimates\": [", "\"estimates\": [1,", "do not fit"),
+        ("\"estimates\": [", "\"estimates\": [1,", "do not match"),
         ("\"window_beats\": 1024", "\"window_beats\": 0", "window_beats is 0"),
         ("{", "", "not a sound model"),
     ] {

@@ -94,7 +94,7 @@ fn a_coarser_monitor_in_the_cases_is_named_and_a_common_resolution_removes_its_e
     assert!(neorhythm(path, "predict common control0.csv --out fine").succeeded().said.contains("rounded to 4 ms"));
     write(&path.join("coarser.csv"), &as_sampled(&stretches(1100)[1], 8.0));
     neorhythm(path, "predict common coarser.csv --out coarse")
-        .ended_with(0, "a resolution of 8 ms, and those of the model's cohort had 4 ms");
+        .ended_with(0, "a resolution of 8 ms, whereas those of the model's training cohort had 4 ms");
     neorhythm(path, "analyze coarser.csv --out analysis").succeeded();
     assert_eq!(number(&read_rows(path.join("analysis/summary.csv"))[0], "resolution_ms"), 8.0);
 }
@@ -122,7 +122,7 @@ fn repeated_recordings_with_made_up_ages_give_no_model_of_age() {
         }
         fs::write(path.join("cohort.csv"), sheet).unwrap();
         let ended = neorhythm(path, &format!("study maturation cohort.csv --out out {light}")).succeeded();
-        claims += usize::from(ended.printed.contains("tells the age"));
+        claims += usize::from(ended.printed.contains("predicts postmenstrual age"));
         shares.push(["age_pb", "age_pb_as_published"].map(|family| rejected_share(&path.join("out"), family)));
     }
     let [by_infant, by_recording] = [0, 1].map(|way| shares.iter().map(|own| own[way]).sum::<f64>() / 16.0);

@@ -11,7 +11,7 @@ fn fixed_terms_are_the_model_and_a_wrong_one_is_refused_at_once() {
     let folder = cohort();
     let path = folder.path();
     write_sheet(path, "group,weight_g", |infant| format!("{},{}", group(infant), 900 + 70 * infant));
-    for (flags, expected) in [("--terms sampn", "cannot use 'sampn'"), ("--adjust group", "it holds the groups")] {
+    for (flags, expected) in [("--terms sampn", "cannot use 'sampn'"), ("--adjust group", "it defines the groups")] {
         neorhythm(path, &format!("{STUDY} {flags}")).ended_with(1, expected);
         assert!(!path.join("out").exists());
     }

@@ -27,8 +27,10 @@ pub fn origin(Analysis { physiology, settings, .. }: &Analysis) -> Option<String
         };
         if let jump @ 0.001.. = settings.cleaning.spo2_jump_percent {
             let block = settings.cleaning.jump_block_samples;
-            text += &format!(" Blocks of {block} SpO2 values with a jump of more than {jump} percentage \
-                 points were excluded.");
+            text += &format!(
+                " Blocks of {block} SpO2 values with a jump of more than {jump} percentage \
+                 points were excluded."
+            );
         }
     }
     (!physiology.trends.is_empty()).then_some(text)
@@ -60,13 +62,17 @@ pub fn definitions(Analysis { physiology, settings, .. }: &Analysis) -> Vec<Stri
     if spo2.is_none() {
         return sentences;
     }
-    sentences.push(format!("A desaturation was defined as oxygen saturation (SpO2) {}.", describe(rules.desaturation.rule(), "%")));
+    sentences.push(format!(
+        "A desaturation was defined as oxygen saturation (SpO2) {}.",
+        describe(rules.desaturation.rule(), "%")
+    ));
     let combined = &rules.combined;
     if heart.is_some() || physiology.beats.len() > 0 {
         let within_s = combined.together_within_s;
-        sentences
-            .push(format!("A bradycardia and a desaturation were considered to be associated if they were \
-                 at most {within_s} s apart."));
+        sentences.push(format!(
+            "A bradycardia and a desaturation were considered to be associated if they were \
+                 at most {within_s} s apart."
+        ));
     }
     if physiology.breaths.is_some() {
         let ([heart_start_s, heart_end_s], [start_s, end_s]) =
@@ -88,8 +94,10 @@ pub fn features(analysis: &Analysis) -> Option<String> {
         WindowLength::Seconds(length_s) => format!("in windows of {}", describe_duration(length_s)),
         _ => "over the whole recording".into(),
     };
-    let mut text = format!("The mean, standard deviation, skewness and kurtosis of each trend were calculated \
-         {windows}.");
+    let mut text = format!(
+        "The mean, standard deviation, skewness and kurtosis of each trend were calculated \
+         {windows}."
+    );
     if features.numbers(HEART_SPO2[0].column).is_some_and(|values| values.iter().any(|value| value.is_finite())) {
         let origin = if analysis.physiology.trends.heart.is_none() { ", taken from the beats every 2 s," } else { "" };
         text += &format!(

@@ -42,8 +42,10 @@ fn histogram(spo2: &Trend, [low, high]: [f64; 2]) -> Figure {
         "Percentage of valid time (%)",
         Plot::Histogram { edges, series },
     )
-    .caption("Time above the target range indicates hyperoxia only if the infant was receiving \
-         supplemental oxygen.")
+    .caption(
+        "Time above the target range indicates hyperoxia only if the infant was receiving \
+         supplemental oxygen.",
+    )
 }
 
 fn oxygenation(results: &TrendResults) -> DisplayTable {
@@ -84,7 +86,10 @@ fn events(Analysis { physiology, .. }: &Analysis, results: &TrendResults) -> Dis
         }
     }
     let abd = ABD_LENGTHS_S.map(|length_s| {
-        (format!("Breathing stopped for {length_s} s or more, with bradycardia and desaturation"), format!("abd_{length_s}s_events"))
+        (
+            format!("Breathing stopped for {length_s} s or more, with bradycardia and desaturation"),
+            format!("abd_{length_s}s_events"),
+        )
     });
     let others = [
         ("Sustained desaturation", "sustained_desaturations"),
@@ -99,11 +104,17 @@ fn events(Analysis { physiology, .. }: &Analysis, results: &TrendResults) -> Dis
     let remarks = [
         physiology.trends.heart.as_ref().map(|_| {
             "A monitor averages the heart rate, so bradycardias in its trend are fewer and \
-             shallower than those detected from the beats.".to_owned()
+             shallower than those detected from the beats."
+                .to_owned()
         }),
-        (cut_short > 0).then(|| format!("Missing data truncated {}, so the true duration may be longer.", counted(cut_short, "event"))),
-        physiology.breaths.is_none().then(|| "Apnoeas are detected only from the breathing waveform, and are never inferred from \
-             the breathing rate.".to_owned()),
+        (cut_short > 0).then(|| {
+            format!("Missing data truncated {}, so the true duration may be longer.", counted(cut_short, "event"))
+        }),
+        physiology.breaths.is_none().then(|| {
+            "Apnoeas are detected only from the breathing waveform, and are never inferred from \
+             the breathing rate."
+                .to_owned()
+        }),
     ];
     table.caption(remarks.into_iter().flatten().collect::<Vec<_>>().join(" "))
 }
@@ -124,8 +135,10 @@ fn features(section: Section, TrendResults { features, .. }: &TrendResults, wind
         table.push([term.heading(), number(median(&values))].into_iter().chain(spread).chain([term.meaning.into()]));
     }
     if table.rows.is_empty() {
-        return section.text("No feature of the trends could be calculated in any window; the notes in trends.csv \
-             give the reasons.");
+        return section.text(
+            "No feature of the trends could be calculated in any window; the notes in trends.csv \
+             give the reasons.",
+        );
     }
     section.table(table.caption("The values for every window, and further measures, are in trends.csv."))
 }

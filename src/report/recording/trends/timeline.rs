@@ -42,8 +42,10 @@ pub fn data(Analysis { physiology, settings, .. }: &Analysis) -> Value {
 pub fn thinning(analysis: &Analysis) -> Option<String> {
     let thinned = analysis.physiology.trends.iter().find(|trend| group_len(trend) > 1)?;
     let step_s = (thinned.step_s * group_len(thinned) as f64) as f32;
-    Some(format!("The chart shows the lowest value in each {step_s} s, but all values are used for the \
-         results."))
+    Some(format!(
+        "The chart shows the lowest value in each {step_s} s, but all values are used for the \
+         results."
+    ))
 }
 
 fn group_len(trend: &Trend) -> usize {

@@ -79,8 +79,10 @@ pub(super) fn findings(comparisons: &PairedComparisons, kept_pauses: usize, sign
         ),
     };
     let on_shared_change = match is_lower(Quantity::BreathInterval) {
-        Some(_) => " A change in breathing that is the same in every bradycardia is not counted as \
-             coupling.",
+        Some(_) => {
+            " A change in breathing that is the same in every bradycardia is not counted as \
+             coupling."
+        }
         None => "",
     };
     vec![
@@ -131,8 +133,8 @@ fn table(compared: &[PairedComparison], sampling: Sampling, q_values: &[f64], si
     let header = ["Measure", "Infants", "B", "NB", "p, two-sided", "p, one-sided (B < NB)", "q"];
     let caption = "p-values are from Wilcoxon signed-rank tests. q is the two-sided p-value adjusted for \
          the false discovery rate across the six measures.";
-    let mut table =
-        DisplayTable::new(format!("Mean ± SD across infants, in {}", information::MUTUAL.unit), header).caption(caption);
+    let mut table = DisplayTable::new(format!("Mean ± SD across infants, in {}", information::MUTUAL.unit), header)
+        .caption(caption);
     if sampling == Sampling::Published {
         table = table.published(["Published: B", "Published: NB", "Published: p"]).caption(format!(
             "{caption} The paper (10 infants) does not state its histogram bins, on which every \

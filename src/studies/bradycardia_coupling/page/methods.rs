@@ -50,9 +50,10 @@ pub(super) fn paragraph(
         medians = match settings.repeats {
             1 => String::new(),
             all if all == fewest_repeats => ", and the median of each measure was used".to_owned(),
-            _ =>
-                format!(", and the median of each measure was taken over the repeats that had enough \
-                     samples (at least {fewest_repeats} repeats)"),
+            _ => format!(
+                ", and the median of each measure was taken over the repeats that had enough \
+                     samples (at least {fewest_repeats} repeats)"
+            ),
         },
         several = words::counted_once(cohort.recordings.len() > infants),
         tests = tests(comparisons),
@@ -109,11 +110,14 @@ fn tests(comparisons: &PairedComparisons) -> String {
          q-values).{chance}",
         infants = match (published.subjects.len(), matched.subjects.len()) {
             (all, same) if all == same || matched.test.is_err() => words::counted(all, "infant"),
-            (all, with_chance) =>
-                format!("{} ({with_chance} for mutual information above chance with matched sampling)", words::counted(all, "infant")),
+            (all, with_chance) => format!(
+                "{} ({with_chance} for mutual information above chance with matched sampling)",
+                words::counted(all, "infant")
+            ),
         },
         chance = match comparisons.above_chance.iter().all(Result::is_ok) {
-            true => " Mutual information was compared with its chance level in each condition by \
+            true =>
+                " Mutual information was compared with its chance level in each condition by \
                  one-sided signed-rank tests.",
             false => "",
         },

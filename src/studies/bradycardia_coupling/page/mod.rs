@@ -40,8 +40,10 @@ pub(super) fn write(
         let how = erased.in_words(settings);
         let finding = format!("The {how}. All these results describe the breathing after that cleaning.");
         result.findings.insert(comparisons::ON_MATCHED_SAMPLING, finding);
-        result.notes.warn(format!("{how}; set coupling.information.cleaning = \"default\" to leave the breathing \
-             unchanged"));
+        result.notes.warn(format!(
+            "{how}; set coupling.information.cleaning = \"default\" to leave the breathing \
+             unchanged"
+        ));
     }
     result.sections.push(recordings::table(cohort, settings.pause_s));
     result.sections.extend(recordings::distributions(cohort, context.study.bradycardia_coupling.drawn_recordings));

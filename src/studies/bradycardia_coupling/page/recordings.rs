@@ -19,17 +19,16 @@ pub(super) fn table(cohort: &Cohort<Features>, pause_s: f64) -> Section {
         "The paper's infants were 29 to 34 weeks old, weighed 843 to 2100 g, had mean heart rates of 131 to 167 bpm, and \
          were recorded for 20 to 70 hours.",
     );
-    let mut cleaning = DisplayTable::new(
-        "Effect of cleaning during bradycardia",
-        ["Recording"].into_iter().chain(cleaned),
-    )
-    .caption(format!(
-        "Slow beats retained is the number of bradycardic intervals after this study's cleaning, \
+    let mut cleaning =
+        DisplayTable::new("Effect of cleaning during bradycardia", ["Recording"].into_iter().chain(cleaned)).caption(
+            format!(
+                "Slow beats retained is the number of bradycardic intervals after this study's cleaning, \
          as a percentage of the number after the default cleaning. Breathing replaced and \
          breathing rejected are the percentages of the time in bradycardia during which the \
          breath interval was given another value or was excluded. A pause is a breath interval \
          of {pause_s} s or more."
-    ));
+            ),
+        );
     for recording in &cohort.recordings {
         let samples = recording.features.value(Sampling::Published, Condition::Bradycardic, "samples");
         let mut cells = vec![recording.member.name.clone()];

@@ -72,7 +72,8 @@ fn finding(models: &PanelAnovas, significance: f64) -> String {
         Err(reason) => return format!("{title}: the groups cannot be compared, because {reason}."),
     };
     let on_segments = words::p_equals('p', on_segments(models)[1]);
-    let evidence = format!("{} at the infant level; {on_segments} at the segment level, as in the paper", words::p_equals('p', p));
+    let evidence =
+        format!("{} at the infant level; {on_segments} at the segment level, as in the paper", words::p_equals('p', p));
     if p >= significance {
         return format!("{title}: the groups do not differ significantly ({evidence}).");
     }
@@ -97,8 +98,10 @@ fn effects(all: &[PanelAnovas], significance: f64) -> DisplayTable {
     let adjusted = if covariates.is_empty() { "No covariates.".into() } else { format!("Adjusted for {covariates}.") };
     let mut table = DisplayTable::new("p-values of the analyses of variance", header)
         .published(["Published: group", "Published: lag", "Published: lag × group"])
-        .caption(format!("{adjusted} The columns Group, Lag and Lag × group treat each segment and lag as an \
-             independent observation, as the paper does."));
+        .caption(format!(
+            "{adjusted} The columns Group, Lag and Lag × group treat each segment and lag as an \
+             independent observation, as the paper does."
+        ));
     for models in all {
         let (segments, on_infants) = (&models.panel.segments, test_of(models.group_on_infants()));
         let [lag, group, both] = on_segments(models).map(words::p);
@@ -174,9 +177,10 @@ fn simple_effects(all: &[PanelAnovas], significance: f64) -> DisplayTable {
 /// For each lag, the lags that it differs from; a column for each named set of contrasts.
 pub(super) fn lag_pairs(columns: &[(String, Vec<Contrast>)], longest_lag: usize, significance: f64) -> DisplayTable {
     let header = ["Lag"].into_iter().chain(columns.iter().map(|(name, _)| name.as_str()));
-    let mut table = DisplayTable::new("Pairwise comparisons of the lags", header)
-        .caption(format!("Each cell lists the lags that differ from the lag of that row (p < {significance} \
-             after Bonferroni's correction for all pairs of lags)."));
+    let mut table = DisplayTable::new("Pairwise comparisons of the lags", header).caption(format!(
+        "Each cell lists the lags that differ from the lag of that row (p < {significance} \
+             after Bonferroni's correction for all pairs of lags)."
+    ));
     for lag in 0..=longest_lag {
         let others = |(_, pairs): &(String, Vec<Contrast>)| {
             let differing = pairs.iter().filter(|pair| pair.levels.contains(&lag) && pair.p_bonferroni < significance);

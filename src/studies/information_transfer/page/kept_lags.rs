@@ -13,7 +13,12 @@ pub(super) fn figure(title: &str, kept: &KeptLags) -> Figure {
     };
     let categories = kept.of_source().iter().map(|(candidate, _)| candidate.to_string()).collect();
     let plot = Plot::Bars { categories, series: kept.groups.iter().map(heights).collect() };
-    Figure::new(title, "Delay of the source value (steps)", Axis::between("Selected for the embedding (%)", 0.0, 102.0), plot)
+    Figure::new(
+        title,
+        "Delay of the source value (steps)",
+        Axis::between("Selected for the embedding (%)", 0.0, 102.0),
+        plot,
+    )
 }
 
 pub(super) fn section(panels: &[KeptLagsComparison], q_values: &[f64], context: &Context) -> Section {

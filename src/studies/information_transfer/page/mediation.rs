@@ -19,7 +19,8 @@ fn published(test: &MediationTest) -> &'static str {
 pub(super) fn report(all: &[MediationTest], context: &Context, result: &mut StudyResult) {
     let (lag, significance) = (context.study.information_transfer.examined_lag, context.study.significance);
     let total = format!("Total effect ({})", TRANSFER_ENTROPY.unit);
-    let header = ["Direction and exposure", "Unit of analysis", &total, "p, total effect", "Proportion mediated", "p, Sobel"];
+    let header =
+        ["Direction and exposure", "Unit of analysis", &total, "p, total effect", "Proportion mediated", "p, Sobel"];
     let mut table = DisplayTable::new(format!("Mediation by breathing rate, at lag {lag}"), header)
         .published(["Published: proportion"])
         .caption(

@@ -15,7 +15,8 @@ use crate::studies::{Cohort, Context};
 /// The sentences on the estimator and its tests, which the validation shares.
 pub(super) fn estimation<'a>(estimates: impl Iterator<Item = &'a Estimate> + Clone, context: &Context) -> String {
     let (study, method) = (&context.study.information_transfer, &context.analysis.coupling.transfer_entropy);
-    let shift_test = format!("the original study's surrogate test ({} circular shifts of the source)", method.surrogates);
+    let shift_test =
+        format!("the original study's surrogate test ({} circular shifts of the source)", method.surrogates);
     let tests = [
         estimates.clone().any(|estimate| estimate.p_shift.is_some()).then_some(&*shift_test),
         estimates
@@ -31,11 +32,11 @@ pub(super) fn estimation<'a>(estimates: impl Iterator<Item = &'a Estimate> + Clo
          surrogates, or lay {at_once} SD above the surrogates drawn so far.{tests}",
         lags = match (study.longest_lag, method.convention) {
             (0, _) => "lag 0".to_owned(),
-            (longest, Convention::Published) =>
-                format!("lags 0 to {longest} (both directions on the same shifted pair of series, as \
-                     in the original study)"),
-            (longest, Convention::Causal) =>
-                format!("lags 0 to {longest} (with the source delayed by the lag)"),
+            (longest, Convention::Published) => format!(
+                "lags 0 to {longest} (both directions on the same shifted pair of series, as \
+                     in the original study)"
+            ),
+            (longest, Convention::Causal) => format!("lags 0 to {longest} (with the source delayed by the lag)"),
         },
         k = method.neighbours,
         candidates = method.candidate_lags,

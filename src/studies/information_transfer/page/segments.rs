@@ -36,8 +36,10 @@ pub(super) fn notes(cohort: &Cohort<Features>, observations: &Observations) -> N
     }
     let unmeasured: usize = cohort.recordings.iter().map(|recording| recording.features.unmeasured).sum();
     if unmeasured > 0 {
-        notes.warn(format!("clean segments excluded because there was no estimate at one of the lags: \
-             {unmeasured}"));
+        notes.warn(format!(
+            "clean segments excluded because there was no estimate at one of the lags: \
+             {unmeasured}"
+        ));
     }
     notes
 }
@@ -47,7 +49,9 @@ fn note_covariate(covariate: &CovariateColumn, cohort: &Cohort<Features>, notes:
     let recordings = cohort.recordings.len();
     let lack = format!("{column} is missing for {} of {recordings} recordings", recordings - filled);
     match (is_used, filled) {
-        (false, 0) => notes.say(format!("the sheet gives no {column}, so the comparison of the groups is not adjusted for it")),
+        (false, 0) => {
+            notes.say(format!("the sheet gives no {column}, so the comparison of the groups is not adjusted for it"))
+        }
         (false, _) => notes.warn(format!("{lack}, so the comparison of the groups is not adjusted for it")),
         _ if filled < recordings => notes.warn(format!("{lack}, which are excluded from the analyses of variance")),
         _ => {}

@@ -113,7 +113,9 @@ fn findings(directions: &[SimulatedDirection; 2], claims: &[(Claim, Option<bool>
             let own = claims.iter().filter(|(claim, holds)| in_words(*claim).0 == source && *holds == Some(outcome));
             let clauses = words::list(own.map(|&(claim, _)| match outcome {
                 true => format!("the finding that {}", in_words(claim).1),
-                false => format!("the finding that {} (here: {})", in_words(claim).1, evidence(claim, directions, context)),
+                false => {
+                    format!("the finding that {} (here: {})", in_words(claim).1, evidence(claim, directions, context))
+                }
             }));
             findings.extend((!clauses.is_empty()).then(|| format!("For {title}, these runs {verdict} {clauses}.")));
         }

@@ -21,5 +21,5 @@ fn the_validation_finds_the_simulated_delays() {
     assert_eq!(number(&result, "kept_lags", &kept, "kept_fraction"), 1.0);
     assert!(result.findings[0].starts_with("For X → Y, these runs reproduce that the lag has an effect"));
     let missed = result.findings.iter().find(|it| it.starts_with("For Y → X, these runs do not reproduce"));
-    assert!(missed.is_some_and(|finding| finding.contains("delay 1 is kept most often")), "{:?}", result.findings);
+    assert!(missed.is_some_and(|finding| finding.contains("delay 1 is selected most often")), "{:?}", result.findings);
 }

@@ -13,7 +13,8 @@ use crate::studies::{Cohort, CohortRecording, Context, sheet};
 
 /// The paper's table 1 and figure 1.
 pub(super) fn describe(cohort: &Cohort<RecordingFeatures>, samples: &[Sample], context: &Context) -> Section {
-    let mut table = DisplayTable::new("Characteristics of the recordings", ["", "Mean ± SD", "Range"]).published(["Published"]);
+    let mut table =
+        DisplayTable::new("Characteristics of the recordings", ["", "Mean ± SD", "Range"]).published(["Published"]);
     let mut add = |label: &str, mut values: Vec<f64>, published: &str| {
         values.retain(|value| !value.is_nan());
         let [mean, sd, lowest, highest] =
@@ -101,6 +102,8 @@ fn windows_figure(recording: &CohortRecording<RecordingFeatures>) -> Figure {
         "Longest RR interval (ms)",
         Plot::Layers(layers),
     )
-    .caption("The bars below the trace show the windows of each scheme, and are darker where windows \
-         overlap.")
+    .caption(
+        "The bars below the trace show the windows of each scheme, and are darker where windows \
+         overlap.",
+    )
 }

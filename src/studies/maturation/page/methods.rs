@@ -47,7 +47,10 @@ pub(super) fn features(recordings: &[&RecordingFeatures], context: &Context) -> 
         (&analysis.events.bradycardia, &analysis.windows, hrv.bands.edges_hz());
     let bradycardia = match event.rule {
         BradycardiaRule::Relative => {
-            format!("RR intervals above {} times the recording's median for more than {} s", event.median_factor, event.longer_than_s)
+            format!(
+                "RR intervals above {} times the recording's median for more than {} s",
+                event.median_factor, event.longer_than_s
+            )
         }
         BradycardiaRule::Absolute => {
             format!("at least {} successive RR intervals above {} ms", event.fewest_intervals, event.rr_above_ms)
@@ -138,11 +141,14 @@ fn of_models(models: &Models, context: &Context) -> String {
     let published = match (lacked_repeats.contains(&false), lacked_repeats.contains(&true)) {
         (true, false) => mixed.to_owned(),
         (true, true) => {
-            format!("{mixed}, or by least squares if the number of repeated recordings did not \
-                 exceed the number of features by at least three")
+            format!(
+                "{mixed}, or by least squares if the number of repeated recordings did not \
+                 exceed the number of features by at least three"
+            )
         }
         (false, _) => "least squares, because there were too few repeated recordings for the published \
-             mixed model".into(),
+             mixed model"
+            .into(),
     };
     let fewest = modelled.iter().map(|(set, _)| set.data.sample.infant_count()).min().unwrap_or_default() as f64;
     let has_fewer_folds = fewest - (settings.test_fraction * fewest).round() < settings.lasso_folds as f64;
@@ -173,8 +179,10 @@ fn of_models(models: &Models, context: &Context) -> String {
         share = words::percent(settings.least_chosen_fraction),
         scarce = match scarce.len() {
             0 => String::new(),
-            count =>
-                format!(" Because of missing values, {} could not be used in every scheme.", words::counted(count, "feature")),
+            count => format!(
+                " Because of missing values, {} could not be used in every scheme.",
+                words::counted(count, "feature")
+            ),
         },
         splits = words::counted(settings.splits, "random split"),
         test = words::percent(settings.test_fraction),

@@ -38,11 +38,16 @@ fn comment_on(set: &ModelSet, notes: &mut Notes) {
     let (data, scheme) = (&set.data, initials(set.data.sample.scheme));
     if !data.scarce.is_empty() {
         let features = words::list(data.scarce.clone());
-        notes.warn(format!("{scheme}: too many recordings lack {features}, so the models do not use these \
-             features"));
+        notes.warn(format!(
+            "{scheme}: too many recordings lack {features}, so the models do not use these \
+             features"
+        ));
     }
     if data.incomplete > 0 {
-        notes.warn(format!("{scheme}: recordings excluded from the models because a feature is missing: {}", data.incomplete));
+        notes.warn(format!(
+            "{scheme}: recordings excluded from the models because a feature is missing: {}",
+            data.incomplete
+        ));
     }
     if let Some((_, Err(reason))) = set.models.iter().find(|(group, _)| *group == Group::All) {
         notes.warn(format!("{scheme} has no model: {reason}"));
@@ -50,7 +55,9 @@ fn comment_on(set: &ModelSet, notes: &mut Notes) {
     let splits = set.models.iter().filter_map(|(_, model)| model.as_ref().ok()).flat_map(|model| &model.splits);
     match splits.filter(|(_, split)| split.is_err()).count() {
         0 => {}
-        failed => notes.warn(format!("{scheme}: splits that could not be fitted: {failed}; splits.csv gives the reasons")),
+        failed => {
+            notes.warn(format!("{scheme}: splits that could not be fitted: {failed}; splits.csv gives the reasons"))
+        }
     }
 }
 
@@ -204,11 +211,14 @@ fn rates(models: &Models) -> DisplayTable {
         sets.iter().filter(move |set| set.data.sample.scheme == scheme)
     };
     let headings = models.main().take(1).flat_map(of_scheme).map(|set| format!("{} Hz", set.rate_hz));
-    let mut table = DisplayTable::new("Sensitivity to the resampling rate of the fractal features", ["Model".into()].into_iter().chain(headings))
-        .caption(
-            "Values are the MAE in weeks of the mixed model, validated as published. The paper \
+    let mut table = DisplayTable::new(
+        "Sensitivity to the resampling rate of the fractal features",
+        ["Model".into()].into_iter().chain(headings),
+    )
+    .caption(
+        "Values are the MAE in weeks of the mixed model, validated as published. The paper \
              found that the rate has little effect.",
-        );
+    );
     for (main, group) in models.main().flat_map(|set| [(set, Group::Fractal), (set, Group::All)]) {
         let error = |set: &&ModelSet| match set.models.iter().find(|(own, _)| *own == group) {
             Some((_, Ok(model))) => with_range(model, Validation::AsPublished, |split| split.mae_weeks),
@@ -232,7 +242,11 @@ fn introduce(saved: &AgeModel) -> String {
             " This scheme had the lowest cross-validated MAE{}; because it is the best of \
              several, that estimate is slightly optimistic. For a recording without such \
              windows, the predict command falls back on {}.",
-            if saved.best.unseen_infants.beats_the_mean { " among those that were better than the baseline" } else { "" },
+            if saved.best.unseen_infants.beats_the_mean {
+                " among those that were better than the baseline"
+            } else {
+                ""
+            },
             others.join(", then ")
         );
     }
@@ -262,11 +276,13 @@ fn coefficients(saved: &AgeModel, context: &Context) -> DisplayTable {
 fn unseen_figure(set: &ModelSet, model: &ValidatedModel) -> Figure {
     let (data, estimates) = (&set.data, model.unseen_estimates(&set.data));
     let points = Curve::new("", data.ages.iter().copied().zip(estimates.iter().map(|own| mean(own))));
-    let identity = Curve::new("Line of identity", [0.0, 1.0].map(|share| quantile(&data.ages, share)).map(|age| (age, age)));
+    let identity =
+        Curve::new("Line of identity", [0.0, 1.0].map(|share| quantile(&data.ages, share)).map(|age| (age, age)));
     let layers = vec![Layer::Guide(identity), Layer::Points { points, labels: data.sample.names() }];
-    Figure::new("Cross-validated estimates of age", AGE_LABEL, AUTONOMIC_AGE_LABEL, Plot::Layers(layers))
-        .caption("Each point is the mean estimate for one recording over the splits in which its \
-             infant was held out.")
+    Figure::new("Cross-validated estimates of age", AGE_LABEL, AUTONOMIC_AGE_LABEL, Plot::Layers(layers)).caption(
+        "Each point is the mean estimate for one recording over the splits in which its \
+             infant was held out.",
+    )
 }
 
 fn age_chart(best: &SchemeModel, set: &ModelSet, context: &Context) -> Option<Figure> {

@@ -29,8 +29,10 @@ pub(in crate::studies::maturation) fn report(
         result.notes.say(format!("{name}: {remark}"));
     }
     if estimate.true_weeks.is_nan() {
-        result.notes.say(format!("to place the recording on the growth chart, pass --pma-weeks or a cohort sheet with \
-             {AGE}"));
+        result.notes.say(format!(
+            "to place the recording on the growth chart, pass --pma-weeks or a cohort sheet with \
+             {AGE}"
+        ));
     }
 
     let place =
@@ -53,9 +55,12 @@ fn warnings(estimate: &Estimate, context: &Context) -> impl Iterator<Item = Stri
 
 fn fallback(model: &AgeModel, estimate: &Estimate) -> Option<String> {
     let [used, best] = [estimate.model.scheme, model.best.scheme].map(initials);
-    (used != best)
-        .then(|| format!("the recording lacks the windows or a feature that the {best} model needs, so the \
-             {used} model was used"))
+    (used != best).then(|| {
+        format!(
+            "the recording lacks the windows or a feature that the {best} model needs, so the \
+             {used} model was used"
+        )
+    })
 }
 
 /// An older model's chart may hold a label that the catalogue has since changed.
@@ -91,10 +96,10 @@ fn frame(model: &AgeModel, measured: &RecordingFeatures, context: &Context) -> S
         references: vec![papers::LAVANGA.into()],
         ..StudyResult::default()
     };
-    result
-        .notes
-        .say("the estimate and the centiles compare an infant with the model's training cohort, \
-             and are not clinical reference values");
+    result.notes.say(
+        "the estimate and the centiles compare an infant with the model's training cohort, \
+             and are not clinical reference values",
+    );
     result
 }
 
@@ -106,7 +111,10 @@ fn key_figures(estimate: &Estimate, context: &Context) -> Vec<(String, String)> 
     ];
     if !estimate.true_weeks.is_nan() {
         let gap = format!("{:+.1} weeks", estimate.weeks - estimate.true_weeks);
-        figures.extend([("Difference from postmenstrual age".into(), gap), ("Centile for age".into(), centile(estimate.centile))]);
+        figures.extend([
+            ("Difference from postmenstrual age".into(), gap),
+            ("Centile for age".into(), centile(estimate.centile)),
+        ]);
     }
     let error = fixed(estimate.model.unseen_infants.mae_weeks, 2);
     figures.push(("The model's cross-validated MAE".into(), format!("{error} weeks")));
@@ -124,7 +132,11 @@ fn finding(name: &str, estimate: &Estimate, context: &Context) -> String {
     let gap = estimate.weeks - estimate.true_weeks;
     if !gap.is_nan() {
         let side = if gap < 0.0 { "behind" } else { "ahead of" };
-        text += &format!(" This is {:.1} weeks {side} the postmenstrual age of {:.1} weeks", gap.abs(), estimate.true_weeks);
+        text += &format!(
+            " This is {:.1} weeks {side} the postmenstrual age of {:.1} weeks",
+            gap.abs(),
+            estimate.true_weeks
+        );
         if !estimate.centile.is_nan() {
             text += &format!("; the centile for that age is {}", centile(estimate.centile));
         }

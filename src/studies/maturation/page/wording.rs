@@ -46,8 +46,11 @@ impl SchemeModel {
         // A model of version 1 may claim a gain of any size.
         let is_large = mae_weeks < (1.0 - context.study.maturation.model.least_gain_fraction) * baseline_mae_weeks;
         match (self.features.is_empty(), beats_the_mean && is_large) {
-            (true, _) => Some("the model contains no feature, so the estimate for every recording is the mean \
-                 age of the training cohort".into()),
+            (true, _) => Some(
+                "the model contains no feature, so the estimate for every recording is the mean \
+                 age of the training cohort"
+                    .into(),
+            ),
             (false, false) => Some(format!(
                 "the model was not clearly better than predicting the mean age: its \
                  cross-validated MAE is {own} weeks, versus a baseline of {baseline}"

@@ -20,8 +20,10 @@ pub(super) fn differing(
         words::list(found.map(|(edges_hz, band)| format!("{} at {} Hz", band.direction(), band_name(edges_hz))));
     match (bands.tested(column, level).count(), found.is_empty()) {
         (0, _) => "could not be tested in any band".to_owned(),
-        (tested, true) => format!("does not differ significantly in any band (of {tested} tested, at q < \
-             {significance})"),
+        (tested, true) => format!(
+            "does not differ significantly in any band (of {tested} tested, at q < \
+             {significance})"
+        ),
         (tested, false) => format!("is {found} (of {} tested, at q < {significance})", words::counted(tested, "band")),
     }
 }
@@ -33,8 +35,11 @@ pub(super) fn on_published_bands(bands: &BandComparisons) -> Option<String> {
     };
     let found: Vec<String> = bands.of(FRACTION, bands.main_level).filter_map(as_in_paper).collect();
     (!found.is_empty()).then(|| {
-        format!("In the bands in which the paper found a difference, the percentages of cells above \
-             the threshold are as follows. {}.", found.join(". "))
+        format!(
+            "In the bands in which the paper found a difference, the percentages of cells above \
+             the threshold are as follows. {}.",
+            found.join(". ")
+        )
     })
 }
 

@@ -21,8 +21,10 @@ pub(super) fn report(
     let [cases, controls] = [Group::Case, Group::Control].map(|group| infants.groups.name(&group));
     let [plain, less_chance] = [FRACTION, EXCESS].map(|column| differing(bands, column, level, q_values, significance));
     result.findings.extend([
-        format!("In {cases} versus {controls}, the proportion of time-frequency cells with R² above \
-             {threshold} {plain}."),
+        format!(
+            "In {cases} versus {controls}, the proportion of time-frequency cells with R² above \
+             {threshold} {plain}."
+        ),
         format!("After subtraction of its chance level, this proportion {less_chance}."),
     ]);
     result.findings.extend(thresholds::floor_findings(bands, q_values, significance, &mut result.notes));

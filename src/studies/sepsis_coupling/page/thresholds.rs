@@ -67,7 +67,15 @@ pub(super) fn section(bands: &BandComparisons, infants: &Infants, q_values: &[f6
 
 fn overview(bands: &BandComparisons, q_values: &[f64], significance: f64) -> DisplayTable {
     let (with_p, with_q) = (format!("Bands with p < {significance}"), format!("Bands with q < {significance}"));
-    let header = ["Threshold", "Bands with a floor effect", &with_p, &with_q, "Best band (Hz)", "p in that band", "AUC in that band"];
+    let header = [
+        "Threshold",
+        "Bands with a floor effect",
+        &with_p,
+        &with_q,
+        "Best band (Hz)",
+        "p in that band",
+        "AUC in that band",
+    ];
     let mut table = DisplayTable::new("Which threshold separates the groups best?", header).caption(
         "The paper found that 0.9 discriminated best. A threshold or band selected from this \
          table will perform worse in other infants, so the threshold should be prespecified. An \

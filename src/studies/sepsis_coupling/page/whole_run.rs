@@ -28,11 +28,12 @@ pub(super) fn report(
     result: &mut StudyResult,
 ) {
     let [to_rr, to_breathing] = results.chance_h2.map(words::number);
-    let mut table = GroupComparison::table("Median (IQR)", "Measure", infants).published(["Published"]).caption(format!(
-        "The median chance levels of h² in the two directions are {to_rr} and {to_breathing}. \
+    let mut table =
+        GroupComparison::table("Median (IQR)", "Measure", infants).published(["Published"]).caption(format!(
+            "The median chance levels of h² in the two directions are {to_rr} and {to_breathing}. \
          The paper gives no values for these measures, and cites its authors' earlier work for \
          the result on h²."
-    ));
+        ));
     let (mut sentences, mut boxes) = (Vec::new(), Vec::new());
     for (measure, comparison) in &results.whole_run {
         let (label, published) = described(*measure);
@@ -53,9 +54,10 @@ pub(super) fn characteristics(
     significance: f64,
 ) -> Option<Section> {
     let comparisons = &results.characteristics;
-    let mut table = GroupComparison::table("Median (IQR)", "Characteristic", infants)
-        .caption("The paper's groups were matched for age and weight. A difference in age or weight \
-             between your groups could explain a difference in coupling.");
+    let mut table = GroupComparison::table("Median (IQR)", "Characteristic", infants).caption(
+        "The paper's groups were matched for age and weight. A difference in age or weight \
+             between your groups could explain a difference in coupling.",
+    );
     for (column, comparison) in comparisons {
         table.push(comparison.cells(column_heading(column), 1.0, q_values));
         table.stress_if(comparison.p_value() < significance);

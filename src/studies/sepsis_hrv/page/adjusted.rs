@@ -39,17 +39,17 @@ pub(super) fn report(
     let incomplete =
         (0..data.is_case.len()).filter(|&row| data.columns[..data.adjusted].iter().any(|own| own[row].is_nan()));
     if let count @ 1.. = incomplete.count() {
-        result.notes.warn(format!(
-            "the adjusted tests exclude {} with a missing covariate",
-            words::counted(count, "infant")
-        ));
+        result
+            .notes
+            .warn(format!("the adjusted tests exclude {} with a missing covariate", words::counted(count, "infant")));
     }
 
-    let mut table = DisplayTable::new(format!("Adjusted for {columns}"), ["Measure", "Direction in the cases", "p", "q"]).caption(
-        "Each p-value tests the group effect in an analysis of covariance on the normal scores \
+    let mut table =
+        DisplayTable::new(format!("Adjusted for {columns}"), ["Measure", "Direction in the cases", "p", "q"]).caption(
+            "Each p-value tests the group effect in an analysis of covariance on the normal scores \
          of the measure. q is the p-value adjusted for the false discovery rate across the \
          measures.",
-    );
+        );
     for own in tests {
         table.push([
             own.quantity.definition.heading().as_str(),

@@ -20,14 +20,13 @@ pub(super) fn characteristics(
     notes: &mut Notes,
 ) -> Section {
     let [controls, cases] = [Group::Control, Group::Case].map(|group| infants.groups.heading(&group));
-    let mut table =
-        DisplayTable::new("Clinical characteristics", ["Characteristic", &controls, &cases, "p", "Test"])
-            .published(published::GROUP_HEADINGS)
-            .caption(
-                "Values are the median (IQR), or the number of infants in each category. A \
+    let mut table = DisplayTable::new("Clinical characteristics", ["Characteristic", &controls, &cases, "p", "Test"])
+        .published(published::GROUP_HEADINGS)
+        .caption(
+            "Values are the median (IQR), or the number of infants in each category. A \
                  difference between the groups here could confound the comparison of the \
                  measures.",
-            );
+        );
     for Characteristic { column, values, test_name, test, changing_infants } in &found.compared {
         if *changing_infants > 0 {
             let who = words::counted(*changing_infants, "infant");
@@ -59,8 +58,10 @@ pub(super) fn characteristics(
         "the groups were not compared on these columns, which are neither numeric nor limited to \
          a few categories: {names}"
     ));
-    section.text(format!("These columns were not compared, because they are neither numeric nor limited to a few \
-         categories: {names}."))
+    section.text(format!(
+        "These columns were not compared, because they are neither numeric nor limited to a few \
+         categories: {names}."
+    ))
 }
 
 pub(super) fn factors(factors: &Factors, context: &Context, notes: &mut Notes) -> Option<Section> {

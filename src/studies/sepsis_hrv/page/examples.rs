@@ -27,7 +27,7 @@ pub(super) fn examples(infants: &Infants) -> Section {
         };
         Some(figure.caption(format!("{lead} {}.", words::list(values))))
     };
-    let section =
-        Section::new("Typical RR series").text("For each group, the recording with the median sample entropy is shown.");
+    let section = Section::new("Typical RR series")
+        .text("For each group, the recording with the median sample entropy is shown.");
     infants.groups.all().filter_map(example).fold(section, |section, figure| section.figures([figure]))
 }

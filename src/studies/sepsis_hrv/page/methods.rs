@@ -39,8 +39,10 @@ pub(super) fn methods(cohort: &Cohort<Features>, infants: &Infants, tests: &Tabl
         Runs::All => {
             let [fewest, most] = [0.0, 1.0].map(|share| quantile(&of_runs(&|own| own.value("runs")), share));
             let count = if fewest == most { most.to_string() } else { format!("{fewest} to {most}") };
-            format!("the median over each recording's successive runs of {run} ({count} per \
-                 recording)")
+            format!(
+                "the median over each recording's successive runs of {run} ({count} per \
+                 recording)"
+            )
         }
     };
     let segment_s = if hrv.welch.segment_s > 0.0 { hrv.welch.segment_s } else { hrv.bands.welch_segment_s() };
@@ -90,8 +92,10 @@ fn of_categories(tests: &Table) -> String {
         (true, false) => " Categorical variables were compared by Fisher's exact test.".into(),
         (false, true) => format!(" Categorical variables were compared by {chi_square}."),
         (true, true) => {
-            format!(" Categorical variables were compared by {chi_square} or, where counts were \
-                 small, Fisher's exact test.")
+            format!(
+                " Categorical variables were compared by {chi_square} or, where counts were \
+                 small, Fisher's exact test."
+            )
         }
     }
 }

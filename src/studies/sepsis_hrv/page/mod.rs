@@ -58,7 +58,9 @@ fn frame(cohort: &Cohort<Features>, infants: &Infants, methods: String, context:
         let lacking = infants.all.iter().filter(|infant| measures::of_infant(infant, quantity.name).is_nan()).count();
         if lacking > 0 {
             let extent = format!("{lacking} of {} infants", infants.all.len());
-            result.notes.warn(format!("{} is missing for {extent}; the notes in features.csv give the reasons", quantity.name));
+            result
+                .notes
+                .warn(format!("{} is missing for {extent}; the notes in features.csv give the reasons", quantity.name));
         }
     }
     let noted: Vec<&str> = cohort.recordings.iter().filter_map(|own| own.features.row.get("notes").as_str()).collect();

@@ -138,8 +138,10 @@ impl ModelPage<'_> {
         }
         let dropped = self.labels((0..data.locked).filter(|term| !choice.chosen.contains(term)));
         if !dropped.is_empty() {
-            notes.warn(format!("these terms were dropped from the model, because they are constant or collinear \
-                 with its other terms: {dropped}"));
+            notes.warn(format!(
+                "these terms were dropped from the model, because they are constant or collinear \
+                 with its other terms: {dropped}"
+            ));
         }
         let left_out = data.is_case.len() - choice.rows.len();
         if left_out > 0 {
@@ -211,7 +213,11 @@ impl ModelPage<'_> {
             words::times(settings.repeats),
             self.context.analysis.seed,
             if self.is_selected() { "screening, selection and fitting" } else { "the fit" },
-            if self.has_repeats { ", each held-out recording scored separately with infants weighted equally," } else { "" },
+            if self.has_repeats {
+                ", each held-out recording scored separately with infants weighted equally,"
+            } else {
+                ""
+            },
         )
     }
 
@@ -271,8 +277,10 @@ impl ModelPage<'_> {
         let mut terms: Vec<usize> =
             (data.locked..data.terms.len()).filter(|term| share(*term) > 0.0 || chosen.contains(term)).collect();
         terms.sort_by(|&a, &b| share(b).total_cmp(&share(a)));
-        let mut table =
-            DisplayTable::new("Stability of the selection", ["Term", "Folds in which it was selected", "In the final model"]);
+        let mut table = DisplayTable::new(
+            "Stability of the selection",
+            ["Term", "Folds in which it was selected", "In the final model"],
+        );
         for term in terms {
             let is_chosen = if chosen.contains(&term) { "yes" } else { "no" };
             table.push([data.terms[term].label(), words::percent(share(term)), is_chosen.into()]);

@@ -177,11 +177,15 @@ fn frame(model: &SepsisModel, context: &Context) -> StudyResult {
         ..StudyResult::default()
     };
     let share = words::percent(model.prevalence());
-    result.notes.say(format!("the probability applies to infants similar to the training cohort, of whom {share} were \
-         cases"));
+    result.notes.say(format!(
+        "the probability applies to infants similar to the training cohort, of whom {share} were \
+         cases"
+    ));
     if model.features.is_empty() {
-        result.notes.warn("the model contains no feature, so the probability for every recording is the \
-             prevalence in the training cohort");
+        result.notes.warn(
+            "the model contains no feature, so the probability for every recording is the \
+             prevalence in the training cohort",
+        );
     } else if !model.beats_chance(&settings.model) {
         result.notes.warn(format!("this model was not clearly better than chance: its cross-validated AUC is {area}"));
     }

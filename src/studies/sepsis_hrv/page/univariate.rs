@@ -19,9 +19,8 @@ impl Comparisons {
         let differences = Section::new("Heart-rate variability in each group")
             .table(self.medians(infants, q_values, context))
             .figures(self.measures.iter().map(|measure| boxes(measure.quantity, infants)));
-        let mut accuracy = Section::new("Discrimination by each measure")
-            .figures([self.curves(context)])
-            .table(self.areas(context));
+        let mut accuracy =
+            Section::new("Discrimination by each measure").figures([self.curves(context)]).table(self.areas(context));
         if !self.pairs.is_empty() {
             accuracy = accuracy.table(self.pair_table(context));
         }
@@ -51,8 +50,10 @@ impl Comparisons {
             })
             .collect();
         let tested = self.measures.iter().filter(|measure| measure.test.is_ok()).count();
-        let correction =
-            format!("After false discovery rate correction for {} (q < {significance})", words::counted(tested, "measure"));
+        let correction = format!(
+            "After false discovery rate correction for {} (q < {significance})",
+            words::counted(tested, "measure")
+        );
         findings.push(match different.is_empty() {
             true if tested == 0 => "No measure could be tested; tests.csv gives the reasons.".into(),
             true => format!("{correction}, none differs significantly between the groups."),
@@ -82,17 +83,15 @@ impl Comparisons {
 
     fn areas(&self, context: &Context) -> DisplayTable {
         let confidence = context.study.confidence;
-        let mut shown = DisplayTable::new(
-            "AUC and optimal cut-off",
-            ["Measure", "AUC", "Cut-off", "Sensitivity", "Specificity"],
-        )
-        .published(["Published: AUC", "Published: cut-off"])
-        .caption(format!(
-            "The brackets give {} confidence intervals. An AUC of 0.5 indicates no \
+        let mut shown =
+            DisplayTable::new("AUC and optimal cut-off", ["Measure", "AUC", "Cut-off", "Sensitivity", "Specificity"])
+                .published(["Published: AUC", "Published: cut-off"])
+                .caption(format!(
+                    "The brackets give {} confidence intervals. An AUC of 0.5 indicates no \
              discrimination. The direction and the cut-off were chosen in these same infants, so \
              performance will be lower in other infants.",
-            words::percent(confidence)
-        ));
+                    words::percent(confidence)
+                ));
         for measure in &self.measures {
             let found = measure.discrimination(confidence);
             let area = words::with_interval(found.area.0, found.area.1, area_in_words);
