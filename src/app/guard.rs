@@ -1,15 +1,27 @@
 //! Lets in only the page that this run opened: not another user of the computer, nor a web site in the same browser.
 
-use axum::http::header::{HOST, ORIGIN};
-use axum::http::{HeaderMap, Uri};
+use std::sync::Arc;
+
+use axum::Router;
+use axum::extract::{Request, State};
+use axum::http::header::{self, HOST, ORIGIN};
+use axum::http::{HeaderMap, HeaderValue, StatusCode, Uri};
+use axum::middleware::{self, Next};
+use axum::response::{IntoResponse, Response};
 
 use crate::{Error, Result};
+
+const REFUSAL: &str = "This address does not open the review. Use the whole address that `neorhythm review` printed; \
+                       it changes with each run.";
+
+/// Marks a page's own script and style. Every request that is let in carries it as an extension.
+#[derive(Clone)]
+pub(super) struct Nonce(pub String);
 
 pub(super) struct Guard {
     port: u16,
     token: String,
-    /// Marks the page's own script.
-    pub nonce: String,
+    nonce: String,
 }
 
 impl Guard {
@@ -21,7 +33,12 @@ impl Guard {
         format!("http://127.0.0.1:{}/?token={}", self.port, self.token)
     }
 
-    pub fn admits(&self, uri: &Uri, headers: &HeaderMap) -> bool {
+    /// Stands before every route of `router`, and before its fallback.
+    pub fn protect(self, router: Router) -> Router {
+        router.layer(middleware::from_fn_with_state(Arc::new(self), admit))
+    }
+
+    fn admits(&self, uri: &Uri, headers: &HeaderMap) -> bool {
         // A site whose name was pointed at this computer still sends its own name as the host.
         let Some(host) = headers.get(HOST).and_then(|host| host.to_str().ok()) else { return false };
         let (name, port) = host.rsplit_once(':').unwrap_or((host, "80"));
@@ -33,6 +50,22 @@ impl Guard {
             token.is_some_and(|token| blake3::hash(token.as_bytes()) == blake3::hash(self.token.as_bytes()));
         is_here && is_own_page && has_token
     }
+}
+
+async fn admit(State(guard): State<Arc<Guard>>, mut request: Request, next: Next) -> Response {
+    request.extensions_mut().insert(Nonce(guard.nonce.clone()));
+    let mut response = match guard.admits(request.uri(), request.headers()) {
+        true => next.run(request).await,
+        false => (StatusCode::FORBIDDEN, REFUSAL).into_response(),
+    };
+    for (name, value) in [
+        (header::CACHE_CONTROL, "no-store"),
+        (header::REFERRER_POLICY, "same-origin"),
+        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+    ] {
+        response.headers_mut().insert(name, HeaderValue::from_static(value));
+    }
+    response
 }
 
 fn secret() -> Result<String> {

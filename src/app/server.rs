@@ -40,7 +40,7 @@ impl Server {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(stopped)?;
         let serving = async {
             listener.set_nonblocking(true)?;
-            axum::serve(tokio::net::TcpListener::from_std(listener)?, review::router(session, guard)).await
+            axum::serve(tokio::net::TcpListener::from_std(listener)?, guard.protect(review::router(session))).await
         };
         runtime.block_on(serving).map_err(stopped)
     }

@@ -2,29 +2,24 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use axum::extract::{Query, Request, State};
-use axum::http::{HeaderValue, StatusCode, header};
-use axum::middleware::{self, Next};
+use axum::extract::{Query, State};
+use axum::http::{StatusCode, header};
 use axum::response::{Html, IntoResponse, Response};
 use axum::routing::{get, post};
-use axum::{Json, Router};
+use axum::{Extension, Json, Router};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::session::Session;
 use super::view;
 use crate::Error;
-use crate::app::guard::Guard;
+use crate::app::guard::Nonce;
 use crate::input::edits::Edit;
 use crate::recording::Span;
 use crate::report::{BASE_STYLE, TIME_SCRIPT};
 
-const REFUSAL: &str = "This address does not open the review. Use the whole address that `neorhythm review` printed; \
-                       it changes with each run.";
-
 struct Site {
     session: Mutex<Session>,
-    guard: Guard,
 }
 
 impl Site {
@@ -52,8 +47,9 @@ impl IntoResponse for Refusal {
     }
 }
 
-pub(crate) fn router(session: Session, guard: Guard) -> Router {
-    let site = Arc::new(Site { session: Mutex::new(session), guard });
+/// It can be served under any prefix, and must stand behind the guard.
+pub(crate) fn router(session: Session) -> Router {
+    let site = Arc::new(Site { session: Mutex::new(session) });
     Router::new()
         .route("/", get(page))
         .route("/api/overview", get(overview))
@@ -62,28 +58,11 @@ pub(crate) fn router(session: Session, guard: Guard) -> Router {
         .route("/api/edit", post(edit))
         .route("/api/undo", post(undo))
         .route("/api/sensitivity", post(sensitivity))
-        .layer(middleware::from_fn_with_state(Arc::clone(&site), admit))
         .with_state(site)
 }
 
-async fn admit(State(site): Shared, request: Request, next: Next) -> Response {
-    let mut response = match site.guard.admits(request.uri(), request.headers()) {
-        true => next.run(request).await,
-        false => (StatusCode::FORBIDDEN, REFUSAL).into_response(),
-    };
-    for (name, value) in [
-        (header::CACHE_CONTROL, "no-store"),
-        (header::REFERRER_POLICY, "same-origin"),
-        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
-    ] {
-        response.headers_mut().insert(name, HeaderValue::from_static(value));
-    }
-    response
-}
-
 /// The page holds nothing of the recording: its script fetches that, and sets it as text.
-async fn page(State(site): Shared) -> impl IntoResponse {
-    let nonce = &site.guard.nonce;
+async fn page(Extension(Nonce(nonce)): Extension<Nonce>) -> impl IntoResponse {
     let policy = format!(
         "default-src 'none'; script-src 'nonce-{nonce}'; style-src 'nonce-{nonce}'; connect-src 'self'; \
          img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
@@ -91,7 +70,7 @@ async fn page(State(site): Shared) -> impl IntoResponse {
     let scripts =
         [TIME_SCRIPT, include_str!("page/draw.js"), include_str!("page/actions.js"), include_str!("page/input.js")];
     let html = include_str!("page/review.html")
-        .replace("{{ nonce }}", nonce)
+        .replace("{{ nonce }}", &nonce)
         .replace("{{ style }}", &[BASE_STYLE, include_str!("page/review.css")].concat())
         .replace("{{ script }}", &scripts.concat());
     ([(header::CONTENT_SECURITY_POLICY, policy)], Html(html))

@@ -3,6 +3,8 @@
 const [SHORTEST_VIEW, FIRST_VIEW] = [0.5, 8];
 const NUDGE = 0.002;
 const TOKEN = new URLSearchParams(location.search).get("token");
+/** Beneath the page's own address, whether or not that ends in a slash. */
+const API = `./${location.pathname.split("/").at(-1)}/api/`.replace("//", "/");
 const HINT = "Click a beat to choose it, click between beats to add one, or drag across a stretch to mark it.";
 const REASONS = {
   inserted: "Cleaning inserted this beat, taking it for a missed one.",
@@ -36,7 +38,7 @@ async function call(path, query = {}, body = undefined) {
     body === undefined
       ? {}
       : { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
-  const response = await fetch(`/api/${path}?${new URLSearchParams({ ...query, token: TOKEN })}`, sending).catch(() => {
+  const response = await fetch(`${API}${path}?${new URLSearchParams({ ...query, token: TOKEN })}`, sending).catch(() => {
     throw new Error("The review has stopped. Your earlier edits are saved; start “neorhythm review” again to go on.");
   });
   if (response.ok) return response.json();

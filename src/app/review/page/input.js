@@ -141,6 +141,17 @@ function introduce({ name, ecg, breathing, warnings, jump_share, wall_clock }) {
   list.lastChild.append(...warnings.map((textContent) => Object.assign(document.createElement("li"), { textContent })));
 }
 
+/** Links to the page that opened this one, if the address names it and it is of this server. */
+function offerWayBack() {
+  const path = new URLSearchParams(location.search).get("back");
+  if (!path?.startsWith("/") || !URL.canParse(path, location.href)) return;
+  const back = new URL(path, location.href);
+  if (back.origin !== location.origin) return;
+  back.searchParams.set("token", TOKEN);
+  Object.assign(element("back"), { href: back.href, hidden: false });
+}
+
+offerWayBack();
 perform(async () => {
   state.overview = await call("overview");
   introduce(state.overview);
