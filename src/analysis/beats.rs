@@ -41,7 +41,11 @@ pub(crate) fn choose_leads(
     let rated = leads.iter().map(|lead| Ok((ecg::lead_quality(&lead.cropped(span), settings)?, lead)));
     let mut rated = rated.collect::<Result<Vec<_>>>()?;
     rated.sort_by(|a, b| b.0.total_cmp(&a.0));
-    notes.say(format!("used '{}', the clearest of {} ECG leads; --ecg chooses another", rated[0].1.label, leads.len()));
+    notes.say(format!(
+        "used '{}', the clearest of {} ECG leads; use --ecg to choose another",
+        rated[0].1.label,
+        leads.len()
+    ));
     Ok(rated.into_iter().take(settings.most_leads).map(|(_, lead)| lead.clone()).collect())
 }
 
@@ -108,15 +112,16 @@ fn comment_on_leads(
     lead_agreement::check(leads, span, settings, notes)?;
     if detection.too_fast {
         notes.warn(format!(
-            "the heart rate goes beyond the detector's range, which ends at {:.0} bpm, so that time is unreadable; check \
-             the sampling rate, or lower beats.shortest_interval_s",
+            "the heart rate exceeds the detector's upper limit of {:.0} bpm, so that time is \
+             marked unreadable; check the sampling rate, or lower beats.shortest_interval_s",
             60.0 / settings.shortest_interval_s
         ));
     }
     if detection.beats.len() > 0 && ecg::looks_like_pulse(&first.cropped(span))? {
         notes.warn(format!(
-            "'{}' looks like a pulse wave and not an ECG; its intervals are less exact than RR intervals, so the measures \
-             of variability are not comparable with those from an ECG",
+            "'{}' looks like a pulse wave rather than an ECG; pulse intervals are less precise \
+             than RR intervals, so the variability measures are not comparable with those from \
+             an ECG",
             first.label
         ));
     }
@@ -167,5 +172,5 @@ pub(super) fn no_beats_in(lead: &Signal) -> String {
         Ok(true) => "it looks like a pulse wave and not an ECG",
         _ => "it is flat, missing or only noise",
     };
-    format!("no heartbeats were found in '{}': {cause}; --ecg chooses another channel", lead.label)
+    format!("no heartbeats were found in '{}': {cause}; use --ecg to choose another channel", lead.label)
 }

@@ -40,9 +40,10 @@ impl BreathingTables {
         if is_chosen(&prsa::FAMILY) {
             tables.prsa = physiology.prsa(windows, settings, step)?;
             if tables.prsa.is_none() && physiology.breaths.is_some() {
-                physiology
-                    .notes
-                    .say("PRSA is left out: it needs the breathing waveform, not only the times of breaths");
+                physiology.notes.say(
+                    "phase-rectified signal averaging (PRSA) was skipped, because it needs \
+                         the breathing waveform, not only the times of breaths",
+                );
             }
         }
         let Self { variability, synchronisation, rsa, prsa } = &mut tables;

@@ -15,12 +15,15 @@ pub(crate) fn choose_breathing<'a>(opened: &'a AnalysisInput, notes: &mut Notes)
         let label = &signal.label;
         match (breathing::looks_like_breathing(signal)?, opened.breathing_named) {
             (true, false) if opened.breathing.len() > 1 => {
-                notes.say(format!("used '{label}' as breathing; --resp chooses another"))
+                notes.say(format!("used '{label}' as breathing; use --resp to choose another channel"))
             }
             (true, _) => {}
             (false, true) => notes.warn(format!("'{label}' was used as asked, but does not look like breathing")),
             (false, false) => {
-                notes.say(format!("'{label}' does not look like breathing and was passed over; --resp insists on it"));
+                notes.say(format!(
+                    "'{label}' does not look like breathing and was skipped; name it with --resp \
+                     to use it anyway"
+                ));
                 continue;
             }
         }
@@ -53,9 +56,10 @@ pub(super) fn find_breaths(
                 let unreadable = unreadable_in(wide, &detection.unreadable, signal);
                 found = Some(BreathDetection { unreadable, ..detection });
                 if beats_s.is_empty() && opened.breaths.is_none() && for_signal.quantity == Quantity::Volume {
-                    physiology
-                        .notes
-                        .say("without beats the heartbeat stays in the breathing signal, and can hide apnoeas");
+                    physiology.notes.say(
+                        "without beats, the cardiac artefact cannot be removed from the \
+                             breathing signal, and it can hide apnoeas",
+                    );
                 }
                 physiology.breathing = Some(signal.cropped(span));
             }
@@ -102,7 +106,8 @@ fn comment_on_rate(breaths: &Breaths, settings: &AnalysisSettings, notes: &mut N
     let per_minute = 60.0 / median_interval_s(breaths);
     if per_minute > settings.quality.most_breaths_per_minute {
         notes.warn(format!(
-            "{per_minute:.0} breaths a minute is too fast for breathing: check that these are not heartbeats"
+            "{per_minute:.0} breaths per minute is too fast for breathing: check that these are \
+             not heartbeats"
         ));
     }
 }

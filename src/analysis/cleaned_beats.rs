@@ -28,7 +28,7 @@ impl FoundBeats {
             (newly(&|beats| beats.count(Label::Inserted)), "missed beats inserted"),
             (replaced, "intervals replaced"),
             (newly(&rejected), "intervals rejected"),
-            (newly(&gaps), "long intervals taken as gaps"),
+            (newly(&gaps), "long intervals treated as gaps"),
         ];
         let listed: Vec<_> =
             changes.iter().filter(|(count, _)| *count > 0).map(|(n, what)| format!("{what}: {n}")).collect();
@@ -49,7 +49,7 @@ impl FoundBeats {
             notes.warn(format!("only {:.0} % of the time has usable beats", (100.0 * usable).floor()));
         }
         if self.unreadable.total_s() > 0.0 {
-            notes.say(format!("the ECG is unreadable for {} in all", describe_duration(self.unreadable.total_s())));
+            notes.say(format!("the ECG is unreadable for {} in total", describe_duration(self.unreadable.total_s())));
         }
 
         let accepted: Vec<f64> = (0..cleaned.len()).filter_map(|index| cleaned.accepted_ms(index)).collect();
@@ -67,7 +67,7 @@ impl FoundBeats {
             runs.iter().map(|run| Span::new(self.beats.times_s[run.start - 1], self.beats.times_s[run.end - 1]));
         let (gaps, kept): (Vec<Span>, Vec<Span>) = spans.partition(|&span| cleaned.usable_fraction(span) == 0.0);
         for (spans, is_warning, outcome) in [
-            (gaps, false, "they are left out as a gap"),
+            (gaps, false, "they were treated as a gap"),
             (kept, true, "they were kept, and can count as a bradycardia"),
         ] {
             let Some(first) = spans.first() else { continue };
@@ -79,8 +79,9 @@ impl FoundBeats {
             notes.tell(
                 is_warning,
                 format!(
-                    "at {:.1} s{others}, consecutive intervals are whole multiples of those around them, which means \
-                     missed beats or a conduction block; with no ECG to tell which, {outcome}",
+                    "at {:.1} s{others}, consecutive intervals are whole multiples of those \
+                     around them, which indicates missed beats or a conduction block; there is \
+                     no ECG to distinguish the two, and {outcome}",
                     first.start_s
                 ),
             );
@@ -94,8 +95,9 @@ fn comment_on_ectopic_beats(cleaned: &Beats, settings: &AnalysisSettings, notes:
         notes.tell(
             count as f64 > settings.quality.most_corrected_fraction * cleaned.len() as f64,
             format!(
-                "ectopic beats: {count} of {}; they count for heart rate and events, and the intervals on both sides \
-                 of each are left out of the variability and coupling measures",
+                "ectopic beats: {count} of {}; they are included in the heart rate and events, \
+                 but the intervals before and after each are excluded from the variability and \
+                 coupling measures",
                 cleaned.len()
             ),
         );

@@ -45,8 +45,10 @@ pub(super) fn check(leads: &[Signal], span: Span, settings: &BeatSettings, notes
         }
         if comparable >= FEWEST_BEATS && (shared as f64) < LEAST_SHARED * comparable as f64 {
             notes.warn(format!(
-                "'{0}' and '{1}' do not share their beats, so they may be of different subjects or times and not leads of \
-                 one ECG; '{0}' is analysed, so check that it and any breathing are the infant's, or choose with --ecg and --resp",
+                "'{0}' and '{1}' do not share their beats, so they may come from different \
+                 subjects or times rather than being leads of one ECG; '{0}' was analysed, so \
+                 check that it and any breathing signal belong to the infant, or choose the \
+                 channels with --ecg and --resp",
                 first.label, other.label
             ));
         }

@@ -22,13 +22,15 @@ impl Physiology {
             None => self.notes.warn(format!("no window of {length} fits the sleep states or the bradycardia schemes")),
             Some(_) if wanted.by_state || !wanted.schemes.is_empty() || length == WindowLength::All => {}
             Some(only) if matches!(length, WindowLength::Beats(count) if only.beats.len() < count) => {
-                self.notes
-                    .warn(format!("the recording is shorter than a window of {length}, so all of it is one window"));
+                self.notes.warn(format!(
+                    "the recording is shorter than the {length} window, so it was analysed \
+                         as one window"
+                ));
             }
             Some(_) if gaps.contains(self.span.end_s.next_down()) => {}
             Some(last) if self.span.end_s - last.span.end_s >= 1.0 => {
                 let rest = describe_duration(self.span.end_s - last.span.end_s);
-                self.notes.say(format!("the last {rest} do not fill a window of {length} and are in none"));
+                self.notes.say(format!("the last {rest} were not analysed: they are shorter than the {length} window"));
             }
             Some(_) => {}
         }

@@ -99,7 +99,9 @@ pub(crate) fn prepare(
                 ));
             }
             None if !has_heart => return Err(opened.no_ecg_error()),
-            None => physiology.notes.say("there is no breathing signal, so breaths, apnoeas and coupling are left out"),
+            None => {
+                physiology.notes.say("there is no breathing signal, so breaths, apnoeas and coupling were not analysed")
+            }
         }
     }
     physiology.find_events(&found, breathing.as_ref(), settings);
@@ -120,8 +122,10 @@ impl Physiology {
         // These two methods reject or replace slow intervals, which would erase the bradycardias.
         let erases_events = matches!(settings.cleaning.method, Cleaning::Limits | Cleaning::Adaptive);
         let by_default = erases_events.then(|| {
-            self.notes
-                .say(format!("events rest on default cleaning, since {} can erase them", settings.cleaning.method));
+            self.notes.say(format!(
+                "events were detected after default cleaning, because {} can remove them",
+                settings.cleaning.method
+            ));
             found.cleaned(&CleaningSettings { method: Cleaning::Default, ..settings.cleaning.clone() }, settings.seed)
         });
         let beats = by_default.as_ref().unwrap_or(&self.beats);
@@ -147,7 +151,10 @@ impl Physiology {
         match events::estimate_states(breaths, &self.unreadable_breathing, self.span, &settings.sleep) {
             Ok(states) => {
                 (self.states, self.states_estimated) = (states, true);
-                self.notes.say("sleep states are an estimate from breathing, which cannot see waking");
+                self.notes.say(
+                    "sleep states were estimated from breathing, a method that cannot identify \
+                     wakefulness",
+                );
             }
             Err(reason) => self.notes.say(format!("the sleep state is unknown: {reason}")),
         }
@@ -160,7 +167,7 @@ impl Physiology {
             _ if self.beats.len() > 0 => Ok(()),
             Some(lead) if self.beats_detected => Err(Error::input(path, no_beats_in(lead))),
             None if source.opened.beats.is_none() => Err(source.opened.no_ecg_error()),
-            _ => Err(Error::input(path, "there are no beats in the time that was asked for")),
+            _ => Err(Error::input(path, "there are no beats in the requested time range")),
         }
     }
 }

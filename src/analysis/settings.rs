@@ -23,22 +23,22 @@ choices! {
 
 settings! {
     struct AnalysisSettings {
-        /// Starts every random draw: surrogates, samples, folds and simulations.
+        /// The random seed for surrogate data, sampling, cross-validation folds and simulations.
         seed: u64 = 0, 0..=i64::MAX as u64;
-        /// What `analyze` leaves out.
+        /// The parts of the analysis that `analyze` skips.
         skip: Vec<Stage> = Vec::new();
         /// What `hrv` and `analyze` measure: "default", "all", or the families and columns that `neorhythm measures`
-        /// lists. They add up, as in ["default", "visibility"].
+        /// lists. Entries can be combined, as in ["default", "visibility"].
         measures: Selection = Selection::default();
         /// Finding heartbeats in the ECG.
         beats: BeatSettings = BeatSettings::default();
         /// Finding breaths.
         breaths: BreathSettings = BreathSettings::default();
-        /// Beats and breaths that a file gives as times.
+        /// Beats and breaths that are read from a file of times.
         marks: MarkSettings = MarkSettings::default();
         /// Repairing or rejecting doubtful intervals.
         cleaning: CleaningSettings = CleaningSettings::default();
-        /// When a recording's quality earns a warning.
+        /// The limits of signal quality beyond which a recording gets a warning.
         quality: QualitySettings = QualitySettings::default();
         /// Bradycardia, apnoea, pauses, periodic breathing and desaturation.
         events: EventSettings = EventSettings::default();
@@ -62,13 +62,16 @@ settings! {
 
 settings! {
     struct QualitySettings {
-        /// Warn if less than this share of the time has usable beats, or readable breathing (our choice).
+        /// Warn if less than this proportion of the time has usable beats, or readable breathing (our choice).
         least_usable_fraction: f64 = 0.8, 0.0..=1.0;
-        /// Warn if cleaning changed more than this share of the beats, or if more are ectopic (our choice).
+        /// Warn if cleaning changed more than this proportion of the beats, or if more than this proportion are ectopic
+        /// (our choice).
         most_corrected_fraction: f64 = 0.05, 0.0..=1.0;
-        /// Warn if the median heart rate lies outside this range, as it does under a wrong rate or unit (our choice).
+        /// Warn if the median heart rate lies outside this range, which suggests a wrong sampling rate or unit (our
+        /// choice).
         expected_rate_bpm: [f64; 2] = [90.0, 220.0];
-        /// Warn if the median breathing rate is above this, as it is where heartbeats pass for breaths (our choice).
+        /// Warn if the median breathing rate is above this, which suggests that heartbeats were mistaken for breaths
+        /// (our choice).
         most_breaths_per_minute: f64 = 110.0, 10.0..=1000.0;
     }
 }

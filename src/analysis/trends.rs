@@ -53,7 +53,8 @@ impl Physiology {
             };
             let others = candidates[place + 1..].iter().map(|(_, other)| quoted(&other.label));
             let choice = flag.filter(|_| place + 1 < candidates.len());
-            let choice = choice.map(|flag| format!(", and not from {}; {flag} chooses another", listed(others, 6)));
+            let choice =
+                choice.map(|flag| format!(", and not from {}; use {flag} to choose another", listed(others, 6)));
             self.notes.say(format!("the {name} is taken from {label}{}", choice.unwrap_or_default()));
             if flag.is_some() {
                 self.comment_on_trend(&found, settings);
@@ -67,7 +68,10 @@ impl Physiology {
         let (name, valid_s) = (trend.vital.name(), trend.valid_s(self.span));
         if valid_s < settings.quality.least_usable_fraction * self.span.duration_s() {
             let [valid, whole] = [valid_s, self.span.duration_s()].map(describe_duration);
-            self.notes.warn(format!("the {name} is valid for only {valid} of {whole}; its rates are for that time"));
+            self.notes.warn(format!(
+                "the {name} is valid for only {valid} of {whole}; event rates refer to the valid \
+                 time"
+            ));
         }
         let [low, high] =
             if trend.vital == Vital::Spo2 { USUAL_SPO2_PERCENT } else { settings.quality.expected_rate_bpm };
@@ -123,7 +127,8 @@ impl Physiology {
         if rest_s >= 1.0 {
             let (rest, window) = (describe_duration(rest_s), settings.trends.window);
             self.notes.say(format!(
-                "the last {rest} of the trends have no features: they are too short for the {window} window"
+                "the last {rest} of the trends have no features: they are shorter than the \
+                 {window} window"
             ));
         }
         Ok(Some(self.on_clock(table)))

@@ -60,7 +60,7 @@ impl AnalysisSettings {
         let idle = methods.into_iter().filter(|&method| !runs(method));
         let mut unused: Unused = idle.map(|method| (format!("cleaning.{method}"), reason(method))).collect();
         if unused.len() == methods.len() {
-            unused.push(("cleaning.ectopic".into(), "--clean none labels no beat by its timing".into()));
+            unused.push(("cleaning.ectopic".into(), "--clean none does not label beats by their timing".into()));
         }
         unused
     }
@@ -125,7 +125,8 @@ impl AnalysisSettings {
     fn unused_windows(&self) -> Unused {
         let windows = &self.windows;
         let by_length = format!("the window length is {}", windows.length);
-        let without = |scheme| (!windows.schemes.contains(&scheme)).then(|| format!("windows.schemes lacks {scheme}"));
+        let without =
+            |scheme| (!windows.schemes.contains(&scheme)).then(|| format!("windows.schemes does not include {scheme}"));
         let reasons = [
             ("overlap", (windows.length == WindowLength::All).then(|| by_length.clone())),
             ("shortest_fraction", (!matches!(windows.length, WindowLength::Seconds(_))).then_some(by_length)),
@@ -142,7 +143,11 @@ fn unused_coupling(purpose: Purpose) -> Unused {
     let stretches = (!on_stretches.contains(&chosen)).then_some("stretches");
     let groups = ["information", "transfer_entropy", "time_frequency"].into_iter().chain(on_stretches).chain(stretches);
     let others = groups.filter(|&method| method != chosen);
-    others.map(|method| (format!("coupling.{method}"), format!("this measure reads [coupling.{chosen}]"))).collect()
+    others
+        .map(|method| {
+            (format!("coupling.{method}"), format!("this measure uses the settings under [coupling.{chosen}]"))
+        })
+        .collect()
 }
 
 fn changed_keys(key: &str, default: &Value, chosen: &Value) -> Vec<String> {

@@ -19,10 +19,10 @@ pub(super) struct Analyze {
     /// Recordings, folders or a cohort sheet
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
-    /// The folder for the results; a rerun keeps what is finished there
+    /// The folder for the results; a rerun reuses the finished results in it
     #[arg(long, short, value_name = "DIR", default_value = "neorhythm-results")]
     out: PathBuf,
-    /// Leave these parts out
+    /// Skip these parts of the analysis
     #[arg(long, value_name = "PART", value_delimiter = ',', value_parser = one_of::<Stage>())]
     skip: Vec<Stage>,
     /// Named stretches to measure side by side, as a table of period, from and to

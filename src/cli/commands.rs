@@ -28,13 +28,13 @@ enum Command {
     /// Simulate an infant, analyse it and write a report
     #[command(after_help = "Example:\n  neorhythm demo --out demo")]
     Demo(simulate::Demo),
-    /// Take recordings from raw file to tables and a report
+    /// Analyse recordings, and write tables and a report
     #[command(alias = "analyse")]
     #[command(
         after_help = "Example:\n  neorhythm analyze night.edf\n  neorhythm analyze cohort.csv --out results --skip coupling"
     )]
     Analyze(analyze::Analyze),
-    /// Show what a recording holds, and which channels would be used
+    /// Show what a recording contains, and which channels would be used
     #[command(after_help = "Example:\n  neorhythm info night.edf")]
     Info(inspect::Info),
     /// Write one signal as a table of time and value
@@ -51,13 +51,13 @@ enum Command {
     /// List bradycardias, apnoeas, pauses, periodic breathing, desaturations and unreadable spans
     #[command(after_help = "Example:\n  neorhythm events infant1_ecg --bradycardia relative")]
     Events(tables::Events),
-    /// Measure heart-rate variability, one row a window
+    /// Measure heart-rate variability, with one row per window
     #[command(after_help = "Example:\n  neorhythm hrv rr.xlsx --window 1024beats --overlap 0.5 --spectrum wavelet")]
     Hrv(tables::Hrv),
-    /// Measure breathing variability, one row a window
+    /// Measure breathing variability, with one row per window
     #[command(after_help = "Example:\n  neorhythm breathing-variability night.edf --window 10m --by-state")]
     BreathingVariability(tables::Windowed),
-    /// Measure a monitor's heart rate, SpO2 and breathing rate, one row a window
+    /// Measure a monitor's heart rate, SpO2 and breathing rate, with one row per window
     #[command(
         after_help = "Example:\n  neorhythm trends monitor.csv\n  neorhythm trends night.edf --spo2 oximeter.csv --window 1h"
     )]
@@ -98,7 +98,7 @@ enum Command {
         after_help = "Example:\n  neorhythm settings > mine.toml\n  neorhythm analyze night.edf --settings mine.toml"
     )]
     Settings(Measuring),
-    /// Print a script that makes a shell complete these commands
+    /// Print a shell completion script
     #[command(
         after_help = "Example:\n  neorhythm completions bash > ~/.local/share/bash-completion/completions/neorhythm"
     )]

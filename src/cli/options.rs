@@ -38,7 +38,7 @@ pub(super) struct General {
     /// Window length: a time (300s, 10m), a number of beats (1024beats), or all [default: 300s; 10m for trends]
     #[arg(long, global = true, value_name = "LENGTH", display_order = 100)]
     window: Option<WindowLength>,
-    /// How doubtful intervals are repaired or rejected
+    /// The method of artefact correction for the intervals
     #[arg(long, global = true, value_name = "METHOD", value_parser = one_of::<Cleaning>(), display_order = 101)]
     clean: Option<Cleaning>,
     /// A TOML file as `neorhythm settings` prints it, or the run.json of an earlier run
@@ -47,7 +47,7 @@ pub(super) struct General {
     /// Change one setting; may be repeated
     #[arg(long = "set", global = true, value_name = "KEY=VALUE", display_order = 103)]
     changes: Vec<String>,
-    /// Starts every random draw [default: 0]
+    /// The random seed [default: 0]
     #[arg(long, global = true, value_name = "N", display_order = 104)]
     seed: Option<u64>,
     /// How many cores to use; results do not depend on it [default: all]
@@ -104,7 +104,7 @@ pub(super) struct Reading {
     /// The ECG channel: its label, or its index from 0. In a list of RR intervals or beat times, the column
     #[arg(long, value_name = "NAME")]
     ecg: Option<String>,
-    /// The breathing channel, another file that holds it, or none
+    /// The breathing channel, another file that contains it, or none
     #[arg(long, value_name = "NAME_OR_FILE")]
     resp: Option<String>,
     /// Take these beats in place of detection
@@ -113,22 +113,22 @@ pub(super) struct Reading {
     /// Take these breaths in place of detection
     #[arg(long, value_name = "FILE_OR_ANNOTATOR")]
     breaths: Option<String>,
-    /// The SpO2 channel, another file that holds it, or none
+    /// The SpO2 channel, another file that contains it, or none
     #[arg(long, value_name = "NAME_OR_FILE")]
     spo2: Option<String>,
-    /// The monitor's heart rate or pulse rate: a channel, another file that holds it, or none
+    /// The monitor's heart rate or pulse rate: a channel, another file that contains it, or none
     #[arg(long, value_name = "NAME_OR_FILE")]
     hr: Option<String>,
     /// Sleep states, as a table of start_s, end_s and state
     #[arg(long, value_name = "FILE")]
     states: Option<PathBuf>,
-    /// The beat edits, where they are not beside the recording
+    /// The file of edits, if it is not beside the recording
     #[arg(long, value_name = "FILE")]
     edits: Option<PathBuf>,
     /// The sampling rate, for a file that gives none
     #[arg(long, value_name = "HZ", value_parser = parse_rate)]
     rate: Option<f64>,
-    /// What a table holds
+    /// The kind of data in a table
     #[arg(long, value_parser = one_of::<TableKind>())]
     kind: Option<TableKind>,
     /// The unit of a table's times or intervals
@@ -152,7 +152,7 @@ fn parse_rate(text: &str) -> Result<f64, &'static str> {
     let rate_hz = text.to_lowercase().trim_end_matches("hz").trim().parse().ok();
     rate_hz
         .filter(|rate_hz: &f64| rate_hz.is_finite() && *rate_hz > 0.0)
-        .ok_or("give the samples a second, such as 500")
+        .ok_or("give the sampling rate in Hz, such as 500")
 }
 
 impl Reading {
@@ -187,13 +187,13 @@ impl Reading {
 
 #[derive(Args)]
 pub(super) struct EventRules {
-    /// absolute: two or more RR above 0.6 s; relative: RR above 1.5 times the median for over 4 s
+    /// absolute: two or more RR intervals above 0.6 s; relative: RR above 1.5 times the median for over 4 s
     #[arg(long, value_name = "RULE", value_parser = one_of::<BradycardiaRule>())]
     bradycardia: Option<BradycardiaRule>,
     /// default: SpO2 below 80 % for 10 s; the others are published rules, which `neorhythm settings` explains
     #[arg(long, value_name = "RULE", value_parser = one_of::<DesaturationRule>())]
     desaturation: Option<DesaturationRule>,
-    /// default: the monitor's heart rate below 100 for 4 s
+    /// default: the monitor's heart rate below 100 beats per minute for 4 s
     #[arg(long, value_name = "RULE", value_parser = one_of::<TrendBradycardiaRule>())]
     trend_bradycardia: Option<TrendBradycardiaRule>,
 }
@@ -214,13 +214,13 @@ pub(super) struct Measuring {
     /// default, all, or families and columns from `neorhythm measures`, such as default,visibility or sdnn_ms,entropy
     #[arg(long, value_delimiter = ',', value_name = "LIST")]
     measures: Vec<String>,
-    /// Set the bands, entropy, DFA and detrending as another tool does; other flags and --set override it
+    /// Use the bands, entropy, fluctuation analysis and detrending of another tool; other flags and --set override it
     #[arg(long, value_name = "TOOL", ignore_case = true, value_parser = one_of::<Preset>())]
     preset: Option<Preset>,
     /// The estimator of band powers [default: welch]
     #[arg(long, value_name = "ESTIMATOR", value_parser = one_of::<Spectrum>())]
     spectrum: Option<Spectrum>,
-    /// default, beuchee, lavanga, or the edges of VLF, LF and HF in Hz, such as 0,0.04,0.15,0.4
+    /// default, beuchee, lavanga, or the edges of the three frequency bands in Hz, such as 0,0.04,0.15,0.4
     #[arg(long)]
     bands: Option<Bands>,
     /// Remove the trend below this frequency from the spectra, by smoothness priors; 0 removes none [default: 0]
@@ -229,13 +229,13 @@ pub(super) struct Measuring {
     /// Leave bradycardias out of the variability measures
     #[arg(long)]
     without_bradycardias: bool,
-    /// The share of each window that the next one repeats, such as 0.5 or 50%
+    /// The overlap between successive windows, such as 0.5 or 50%
     #[arg(long, value_name = "SHARE", value_parser = parse_share)]
     overlap: Option<f64>,
     /// Keep each window within one sleep state
     #[arg(long)]
     by_state: bool,
-    /// Ten-minute windows within, post or between relative bradycardias (Lavanga 2021)
+    /// Ten-minute windows within (wb), after (pb) or between (bb) bradycardias by the relative rule (Lavanga 2021)
     #[arg(long, value_delimiter = ',', ignore_case = true, value_parser = one_of::<Scheme>())]
     scheme: Vec<Scheme>,
     /// The target range of SpO2 in percent [default: 90,95]

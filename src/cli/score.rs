@@ -19,7 +19,7 @@ pub(super) struct Score {
     /// WFDB annotators, such as qrsc,resp,atr, or a file of times
     #[arg(long, required = true, value_name = "ANNOTATIONS")]
     reference: Vec<String>,
-    /// What the reference marks, where its name and codes do not tell
+    /// The kind of event in the reference, if its name and codes do not show it
     #[arg(long, value_parser = one_of::<Marked>())]
     marks: Option<Marked>,
     /// Print JSON in place of CSV

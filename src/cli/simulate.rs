@@ -23,7 +23,7 @@ pub(super) struct Simulate {
     /// Simulate a cohort for this study, with its sheet cohort.csv
     #[arg(long, value_name = "STUDY", value_parser = one_of::<Study>())]
     cohort: Option<Study>,
-    /// The size of the effect planted in the cohort, from 0 (none) to 3 [default: 1]
+    /// The size of the simulated effect, from 0 (none) to 3 [default: 1]
     #[arg(long, value_name = "SIZE", requires = "cohort")]
     effect: Option<f64>,
     /// The number of infants in the cohort [default: the paper's]
@@ -32,7 +32,7 @@ pub(super) struct Simulate {
     /// Write only the heart rate, SpO2 and breathing rate that a monitor would store
     #[arg(long)]
     trends_only: bool,
-    /// The folder for the recordings and their truth
+    /// The folder for the recordings and their ground truth
     #[arg(long, short, value_name = "DIR", default_value = "neorhythm-simulated")]
     out: PathBuf,
 }

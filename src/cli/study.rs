@@ -22,7 +22,7 @@ pub(super) struct Study {
     /// For information-transfer: check the method on the paper's simulated processes, with no cohort
     #[arg(long, conflicts_with_all = ["cohort", "case", "control"])]
     validate: bool,
-    /// The folder for the results; a rerun keeps what is finished there [default: neorhythm-NAME]
+    /// The folder for the results; a rerun reuses the finished results in it [default: neorhythm-NAME]
     #[arg(long, short, value_name = "DIR")]
     out: Option<PathBuf>,
     /// The label of the cases in the sheet's column `group`; may be repeated [default: sepsis, case, yes, 1]
@@ -49,7 +49,7 @@ pub(super) struct Study {
     /// For sepsis-hrv: measure each recording's first run of beats, or take the median over all [default: first]
     #[arg(long, value_name = "WHICH", value_parser = one_of::<Runs>())]
     runs: Option<Runs>,
-    /// Round every recording's beat times to the coarsest step in the cohort, so that monitors cannot differ in it
+    /// Round every recording's beat times to the coarsest resolution in the cohort, so that it cannot confound the results
     #[arg(long)]
     common_resolution: bool,
     #[command(flatten)]
@@ -136,7 +136,7 @@ impl Predict {
     pub fn run(&self, general: &General, terminal: &Terminal) -> Result<()> {
         if general.settings(&[])? != Settings::default() {
             let mut notes = crate::recording::Notes::default();
-            notes.warn("a model carries its own settings, so those given here are not used");
+            notes.warn("a model contains its own settings, so those given here are not used");
             terminal.notes(None, &notes.0);
         }
         // A pattern may match several recordings here.

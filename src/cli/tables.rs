@@ -69,7 +69,7 @@ pub(super) struct Trends {
     /// default, all, or families and columns from `neorhythm measures`
     #[arg(long, value_delimiter = ',', value_name = "LIST")]
     measures: Vec<String>,
-    /// The share of each window that the next one repeats, such as 0.5 or 50%
+    /// The overlap between successive windows, such as 0.5 or 50%
     #[arg(long, value_name = "SHARE", value_parser = super::options::parse_share)]
     overlap: Option<f64>,
     #[command(flatten)]
@@ -134,7 +134,7 @@ pub(super) enum CouplingMethod {
         /// Lags in beats: one, a range, or a list, such as 0-3,10
         #[arg(long, alias = "lag", default_value = "0-15", value_parser = parse_lags)]
         lags: Lags,
-        /// What a lag means [default: causal]
+        /// How the lag is defined [default: causal]
         #[arg(long, value_parser = one_of::<Convention>())]
         convention: Option<Convention>,
         #[command(flatten)]
@@ -143,7 +143,7 @@ pub(super) enum CouplingMethod {
     /// Time-frequency correlation by band (Carrault 2009)
     #[command(after_help = "Example:\n  neorhythm coupling time-frequency infant1_ecg --threshold 0.6,0.9")]
     TimeFrequency {
-        /// The levels of R2 to count cells above [default: 0.9]
+        /// The thresholds of R2 above which time-frequency cells are counted [default: 0.9]
         #[arg(long, value_delimiter = ',', value_name = "R2")]
         threshold: Vec<f64>,
         #[command(flatten)]
@@ -159,7 +159,7 @@ pub(super) enum CouplingMethod {
     /// Bivariate phase-rectified signal averaging (Joshi 2019)
     #[command(after_help = "Example:\n  neorhythm coupling prsa infant1_ecg --curves")]
     Prsa {
-        /// Print the averaged curves in place of the measures taken from them
+        /// Print the averaged curves instead of the measures derived from them
         #[arg(long)]
         curves: bool,
         #[command(flatten)]

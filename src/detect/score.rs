@@ -9,22 +9,22 @@ use crate::recording::{Row, Span, Spans};
 settings! {
     /// Comparing detections with reference marks.
     struct ScoreSettings {
-        /// A beat is found if a detection lies this close to it, after the constant offset is taken out.
+        /// A reference beat is matched if a detection lies this close to it, after removal of the constant offset.
         beat_tolerance_s: f64 = 0.05, 0.001..=0.5;
-        /// The largest constant offset between detected and reference beats that is taken out.
+        /// The largest constant offset between detected and reference beats that is removed.
         largest_offset_s: f64 = 0.15, 0.0..=1.0;
-        /// Beats and breaths this close to the edge of an unreadable span count neither way.
+        /// Beats and breaths this close to the edge of an unreadable span are not scored.
         edge_s: f64 = 0.15, 0.0..=10.0;
-        /// A longer stretch without a reference beat is taken as unmarked, and is not scored (our choice).
+        /// A longer period without a reference beat is treated as unannotated, and is not scored (our choice).
         beat_hole_s: f64 = 3.0, 0.5..=1e6;
-        /// A breath is found if a detection lies this close to it.
+        /// A reference breath is matched if a detection lies this close to it.
         breath_tolerance_s: f64 = 0.25, 0.001..=5.0;
-        /// A longer stretch without a reference breath is taken as unmarked, and is not scored (our choice).
+        /// A longer period without a reference breath is treated as unannotated, and is not scored (our choice).
         breath_hole_s: f64 = 60.0, 0.5..=1e6;
-        /// A bradycardia is found if a detected onset lies this close to its own.
+        /// A reference bradycardia is matched if a detected onset lies this close to its onset.
         bradycardia_tolerance_s: f64 = 2.0, 0.001..=600.0;
-        /// If no two reference bradycardias are closer than this, as in PICS, further ones within this time of each are
-        /// taken as unmarked, and are not scored. 0 scores them all.
+        /// If no two reference bradycardias are closer than this, as in the PICS database, further bradycardias within
+        /// this time of each are treated as unannotated, and are not scored. 0 scores them all.
         bradycardia_spacing_s: f64 = 360.0, 0.0..=1e6;
     }
 }

@@ -17,12 +17,12 @@ settings! {
     struct TrendCleaningSettings {
         /// A higher heart rate or pulse rate counts as missing, as does one of 1 or less (our choice).
         highest_heart_rate_bpm: f64 = 300.0, 100.0..=1000.0;
-        /// A higher breathing rate counts as missing; 0 is a value (our choice).
+        /// A higher breathing rate counts as missing; 0 is a valid rate (our choice).
         highest_breathing_rate_per_min: f64 = 200.0, 50.0..=1000.0;
-        /// Drop each block of SpO2 in which one sample differs from the next by more than this many points. The published
-        /// rule has 3, and drops steep true falls too. 0 drops nothing.
+        /// Drop each block of SpO2 in which one sample differs from the next by more than this many percentage points.
+        /// The published rule uses 3, which also drops steep real desaturations. 0 drops nothing.
         spo2_jump_percent: f64 = 0.0, 0.0..=100.0;
-        /// The samples in such a block.
+        /// The number of samples in such a block.
         jump_block_samples: usize = 30, 2..=10_000;
     }
 }
@@ -41,7 +41,8 @@ pub(crate) fn trend(
         notes.say(format!("{name} is stored at {} Hz; the median of each second is used", signal.rate_hz as f32));
     }
     if thin_out(&mut trend) {
-        notes.say(format!("{name} has a value every {} s, which is taken as its step", trend.step_s as f32));
+        notes
+            .say(format!("{name} has a value every {} s, which is used as its sampling interval", trend.step_s as f32));
     }
     let values = &mut trend.values;
     if vital == Vital::Spo2 && is_fraction(values) {
@@ -64,11 +65,14 @@ pub(crate) fn trend(
     };
     let marks = values.iter_mut().filter(|value| !value.is_nan() && !valid.contains(*value));
     if let count @ 1.. = marks.map(|value| *value = f32::NAN).count() {
-        notes.say(format!("{count} values of {name} are impossible or mark a lost signal, and count as missing"));
+        notes.say(format!(
+            "{count} values of {name} are impossible or indicate signal loss, and are treated as \
+             missing"
+        ));
     }
     if vital == Vital::Spo2 && settings.spo2_jump_percent > 0.0 {
         let count = drop_jumps(values, settings);
-        notes.say(format!("{count} values of {name} were dropped for a jump in their block"));
+        notes.say(format!("{count} values of {name} were dropped because their block contains an abrupt jump"));
     }
     Ok(values.iter().any(|value| !value.is_nan()).then_some(trend))
 }

@@ -18,9 +18,9 @@ settings! {
         /// `absolute`: consecutive RR intervals above a fixed limit (Porta-García et al. 2023, and the PICS database).
         /// `relative`: RR above a multiple of the recording's median for some seconds (Lavanga et al. 2021).
         rule: BradycardiaRule = BradycardiaRule::Absolute;
-        /// Absolute rule: an interval is slow if it is above this; 600 ms is 100 beats a minute.
+        /// Absolute rule: an interval is slow if it is above this; 600 ms is 100 beats per minute.
         rr_above_ms: f64 = 600.0, 200.0..=3000.0;
-        /// Absolute rule: the fewest slow intervals in a row.
+        /// Absolute rule: the minimum number of consecutive slow intervals.
         fewest_intervals: usize = 2, 1..=1000;
         /// Relative rule: an interval is slow if it is above this many times the recording's median (unconfirmed).
         median_factor: f64 = 1.5, 1.0..=10.0;

@@ -8,15 +8,17 @@ use crate::recording::{Beats, Event, EventKind, Span, Spans, Trend, Trends};
 
 settings! {
     struct CombinedSettings {
-        /// A stop in breathing comes with a bradycardia if the heart rate falls below this, however briefly.
+        /// A cessation of breathing is associated with a bradycardia if the heart rate falls below this, however
+        /// briefly.
         below_bpm: f64 = 100.0, 2.0..=300.0;
-        /// That fall must begin less than the first of these times after the stop begins, or the second after it ends.
+        /// That fall must begin within the first of these times after the cessation begins, or within the second after
+        /// it ends.
         bradycardia_within_s: [f64; 2] = [50.0, 25.0];
-        /// A stop comes with a desaturation if SpO2 falls below this, however briefly.
+        /// A cessation of breathing is associated with a desaturation if SpO2 falls below this, however briefly.
         below_percent: f64 = 80.0, 2.0..=100.0;
-        /// The same two times for that fall.
+        /// The same two time limits, for the fall in SpO2.
         desaturation_within_s: [f64; 2] = [55.0, 38.0];
-        /// A bradycardia and a desaturation came together if they overlap or lie at most this far apart.
+        /// A bradycardia and a desaturation are associated if they overlap or are at most this far apart.
         together_within_s: f64 = 30.0, 0.0..=600.0;
     }
 }

@@ -39,7 +39,7 @@ settings! {
         shortest_s: f64 = 10.0, 0.0..=3600.0;
         /// Falls at most this far apart, with no gap between them, count as one.
         join_within_s: f64 = 10.0, 0.0..=3600.0;
-        /// A longer one is counted apart, as sustained. 0 sets no limit.
+        /// A longer desaturation is counted separately as sustained. 0 sets no limit.
         longest_s: f64 = 0.0, 0.0..=86400.0;
     }
 }
@@ -47,7 +47,7 @@ settings! {
 settings! {
     struct TrendBradycardiaSettings {
         /// `default`: the values below, which are those of Nagraj et al. 2019. `any-fall`: one sample below
-        /// `below_bpm`. `pre-vent`: below 80 beats a minute for 5 s (unconfirmed).
+        /// `below_bpm`. `pre-vent`: below 80 beats per minute for 5 s (unconfirmed).
         rule: TrendBradycardiaRule = TrendBradycardiaRule::Default;
         /// The monitor's heart rate must be below this.
         below_bpm: f64 = 100.0, 2.0..=300.0;

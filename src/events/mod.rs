@@ -30,7 +30,7 @@ settings! {
         desaturation: DesaturationSettings = DesaturationSettings::default();
         /// What counts as a bradycardia in a monitor's trend of the heart rate.
         trend_bradycardia: TrendBradycardiaSettings = TrendBradycardiaSettings::default();
-        /// When a stop in breathing, a bradycardia and a desaturation came together (Lee et al. 2012).
+        /// When a cessation of breathing, a bradycardia and a desaturation count as associated (Lee et al. 2012).
         combined: CombinedSettings = CombinedSettings::default();
     }
 }

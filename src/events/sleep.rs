@@ -13,8 +13,8 @@ settings! {
     struct SleepSettings {
         /// The length of the epochs that each get one state (unconfirmed).
         epoch_s: f64 = 60.0, 10.0..=3600.0;
-        /// An epoch is active if the variance of its breathing rate is above this share of the recording's reference
-        /// variance, and otherwise quiet (Isler et al. 2016).
+        /// An epoch is active if the variance of its breathing rate is above this proportion of the recording's
+        /// reference variance, and otherwise quiet (Isler et al. 2016).
         active_above_ratio: f64 = 0.29, 0.0..=10.0;
         /// The reference variance is this quantile of the epochs' variances.
         reference_quantile: f64 = 0.75, 0.1..=1.0;
@@ -25,7 +25,7 @@ settings! {
         /// With less usable breathing than this, no state is estimated (our choice).
         least_usable_s: f64 = 3600.0, 0.0..=86400.0;
         /// No state is estimated unless the reference variance is at least this many times the 10th centile of the
-        /// variances: the method would call a wholly quiet recording wholly active (our choice).
+        /// variances. Otherwise the method would classify a recording of only quiet sleep as active sleep (our choice).
         least_spread_ratio: f64 = 3.0, 1.0..=100.0;
     }
 }
@@ -61,14 +61,17 @@ pub(crate) fn estimate_states(
     }
     if epochs.is_empty() || usable_s < settings.least_usable_s {
         return Err(Absent::new(format!(
-            "only {} of breathing is usable, and an estimate takes {}",
+            "only {} of breathing is usable, and an estimate needs {}",
             describe_duration(usable_s.floor()),
             describe_duration(settings.least_usable_s)
         )));
     }
     let reference = quantile(&variances, settings.reference_quantile);
     if reference < NO_VARIANCE.max(settings.least_spread_ratio * quantile(&variances, 0.1)) {
-        return Err(Absent::new("breathing is about equally regular throughout, so sleep states cannot be told apart"));
+        return Err(Absent::new(
+            "breathing is about equally regular throughout, so sleep states cannot be \
+             distinguished",
+        ));
     }
 
     let mut states: Vec<StateSpan> = Vec::new();

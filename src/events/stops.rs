@@ -9,20 +9,20 @@ const PACE_BREATHS: usize = 10;
 
 settings! {
     struct StopSettings {
-        /// A stop in breathing of at least this is a pause (our choice).
+        /// A cessation of breathing of at least this duration is a pause (our choice).
         pause_s: f64 = 5.0, 1.0..=600.0;
-        /// A stop of at least this is an apnoea, whatever the heart does.
+        /// A cessation of breathing of at least this duration is an apnoea, regardless of the heart rate.
         apnoea_s: f64 = 20.0, 1.0..=600.0;
         /// A pause is an apnoea if a bradycardia overlaps it or starts within this time after it (our choice).
         bradycardia_within_s: f64 = 10.0, 0.0..=600.0;
-        /// Periodic breathing is made of stops longer than this.
+        /// Periodic breathing consists of cessations longer than this.
         periodic_stop_s: f64 = 3.0, 1.0..=600.0;
-        /// Their breath interval is also at least this many times the lower quartile of those around it, so that slow
-        /// breathing is not periodic. 0 leaves this out (our choice).
+        /// Their breath interval must also be at least this many times the lower quartile of the surrounding intervals,
+        /// so that slow breathing is not classed as periodic. 0 disables this rule (our choice).
         periodic_stop_ratio: f64 = 1.8, 0.0..=10.0;
-        /// The fewest stops in periodic breathing.
+        /// The minimum number of cessations in periodic breathing.
         fewest_periodic_stops: usize = 3, 2..=1000;
-        /// The most breathing between two stops of periodic breathing.
+        /// The longest period of breathing between two cessations of periodic breathing.
         periodic_breathing_s: f64 = 20.0, 0.0..=600.0;
         /// Where breaths come from annotations, a longer time without a mark is a gap and not an apnoea (our choice).
         longest_unmarked_s: f64 = 60.0, 1.0..=60.0;

@@ -14,20 +14,21 @@ settings! {
     struct WindowSettings {
         /// A time such as "300s" or "10m", a number of intervals such as "1024beats", or "all".
         length: WindowLength = WindowLength::Seconds(300.0);
-        /// The share of each window that the next one repeats.
+        /// The overlap between successive windows, as a proportion.
         overlap: f64 = 0.0, 0.0..=0.99;
-        /// A window of time that the data cut short is kept if this share of it is left (our choice).
+        /// A window of fixed duration that is truncated by the data is kept if at least this proportion remains (our
+        /// choice).
         shortest_fraction: f64 = 0.8, 0.01..=1.0;
         /// Windows that lie wholly within a gap of more than this, in which nothing was recorded, get no row (our choice).
         longest_listed_gap_s: f64 = 3600.0, 0.0..=1e9;
-        /// Start afresh at each change of sleep state, so that no window holds two.
+        /// Start a new window at each change of sleep state, so that no window contains two states.
         by_state: bool = false;
-        /// Place windows by the bradycardias (Lavanga 2021): "wb" from each onset, "pb" after each end, "bb" between
-        /// events. Empty tiles the recording.
+        /// Place windows relative to the bradycardias (Lavanga 2021): "wb" from each onset, "pb" after each end, "bb"
+        /// between events. If empty, the recording is divided into successive windows.
         schemes: Vec<Scheme> = Vec::new();
-        /// From a bradycardia's end to its "pb" window.
+        /// The delay from the end of a bradycardia to its "pb" window.
         pb_delay_s: f64 = 10.0, 0.0..=86400.0;
-        /// From a bradycardia's end to the first "bb" window.
+        /// The delay from the end of a bradycardia to the first "bb" window.
         bb_delay_s: f64 = 600.0, 0.0..=86400.0;
     }
     check = |windows| match (windows.schemes.is_empty(), windows.by_state, windows.length) {

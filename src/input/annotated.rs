@@ -39,8 +39,11 @@ fn tidy(intervals: &mut [f64], step: f64, longest: f64) -> usize {
 }
 
 fn say_taken(annotations: &Annotations, things: &str, holes: usize, longest_s: f64, notes: &mut Notes) {
-    let holes =
-        if holes == 0 { String::new() } else { format!("; holes of over {longest_s} s are gaps ({holes} found)") };
+    let holes = if holes == 0 {
+        String::new()
+    } else {
+        format!("; intervals of over {longest_s} s are treated as gaps ({holes} found)")
+    };
     notes.say(format!("{things} are taken from {}{holes}", file_name(&annotations.file)));
 }
 

@@ -40,7 +40,7 @@ pub(super) fn read_all_beside(
     let read = |path: PathBuf| {
         let annotations = read_file(&path, recording, input, notes);
         annotations
-            .inspect_err(|error| notes.warn(format!("passed over {}: {}", file_name(&path), error.without_path())))
+            .inspect_err(|error| notes.warn(format!("skipped {}: {}", file_name(&path), error.without_path())))
             .ok()
     };
     annotator_files(record).into_iter().filter_map(read).collect()

@@ -55,7 +55,7 @@ pub(super) fn keep_one(
         if !others.is_empty() {
             let (leader, others) = (quoted(&leader.label), listed(others, 8));
             let advice = ["; choose with --ecg, or give each a row in a cohort sheet", ""][side];
-            let text = format!("a file holds several recordings, and only the one with {leader} is analysed");
+            let text = format!("a file contains several recordings, and only the one with {leader} is analysed");
             notes.tell(!is_chosen, format!("{text}; those with {others} are left out{advice}"));
         }
     }

@@ -66,15 +66,15 @@ pub(super) fn join(input: &Input, settings: &MarkSettings, notes: &mut Notes) ->
                 let [first_s, second_s] = [&main, &second].map(|file| file.duration_s);
                 if input.rate_hz.is_some() && first_s.min(second_s) < 0.9 * first_s.max(second_s) {
                     notes.warn(format!(
-                        "the two files last {first_s:.0} s and {second_s:.0} s, and --rate holds for both; \
-                         if their rates differ, give {} a time column",
+                        "the two files last {first_s:.0} s and {second_s:.0} s, and --rate \
+                         applies to both; if their rates differ, give {} a time column",
                         file_name(path)
                     ));
                 }
                 append(&mut main, second, paths.is_reversed(), notes);
             }
             (Err(error), Some(Second::Named(_))) => return Err(error),
-            (Err(error), _) => notes.warn(format!("going on without {}: {}", file_name(path), error.without_path())),
+            (Err(error), _) => notes.warn(format!("continuing without {}: {}", file_name(path), error.without_path())),
         }
     }
     if let Some(Second::Partner { shared_name, .. }) = &paths.second {

@@ -38,7 +38,7 @@ pub(super) fn read_states(path: &Path, recording: &Recording, notes: &mut Notes)
         return read_with(&Input::new(path), &MarkSettings::default(), notes, read);
     }
     let states = read_placed_edf(path, recording, notes)?.states;
-    if states.is_empty() { Err(Error::input(path, "its annotations hold no sleep stages")) } else { Ok(states) }
+    if states.is_empty() { Err(Error::input(path, "its annotations contain no sleep stages")) } else { Ok(states) }
 }
 
 fn read_placed_edf(path: &Path, recording: &Recording, notes: &mut Notes) -> Result<Recording> {
@@ -94,7 +94,8 @@ impl Given {
                 own.map(Self::Annotations).ok_or_else(|| Error::input(path, "the file has no annotations"))
             }
             _ => {
-                let problem = "marks are read from an annotation file, an EDF+ file or a table, and this is none";
+                let problem = "annotations are read from an annotation file, an EDF+ file or a table, and \
+                     this file is none of these";
                 Err(Error::input(&path, Format::advice(&path).unwrap_or(problem.to_owned())))
             }
         }

@@ -107,8 +107,9 @@ impl AnalysisInput {
     pub fn no_ecg_error(&self) -> Error {
         let unmatched = || {
             if !self.trends.is_empty() && !self.has_unused_waveform() {
-                return "it holds a monitor's trends, and no ECG or beats. Monitors average the heart rate, so it cannot \
-                        stand for the intervals between beats; `trends`, `events` and `analyze` take trends"
+                return "it contains a monitor's trends, and no ECG or beats. Monitors average the \
+                     heart rate, so it cannot replace the intervals between beats; use `trends`, \
+                     `events` or `analyze` for trends"
                     .to_owned();
             }
             let example = channels::likely_ecg(&self.recording.signals).map(|name| format!(", such as --ecg {name}"));
@@ -190,8 +191,8 @@ impl AnalysisInput {
         if let Some(record) = absent {
             let (header, name) = (file_name(record), files::stem(record));
             self.ecg_problem = Some(format!(
-                "the signal file of {header} is missing, and no annotation file such as {name}.qrsc holds beats; \
-                 put either beside the header, or pass --beats"
+                "the signal file of {header} is missing, and no annotation file such as \
+                 {name}.qrsc contains beats; put either beside the header, or pass --beats"
             ));
             return Ok(());
         }
@@ -218,7 +219,7 @@ impl AnalysisInput {
             }
         }
         if !own.is_empty() && own.iter().all(|signal| signal.stretches.is_empty()) {
-            self.ecg_problem = Some("the signal file is empty: it holds no samples".to_owned());
+            self.ecg_problem = Some("the signal file is empty: it contains no samples".to_owned());
         } else if !flat.is_empty() {
             let problem = format!("the ECG is flat or has no valid sample in {}", listed(flat, 12));
             self.notes.say(&problem);

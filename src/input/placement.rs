@@ -47,7 +47,7 @@ fn extent(annotations: &Annotations) -> Option<Span> {
 }
 
 fn lag_s(name: &str, clock: Clock, content: Span, recording: &Recording, notes: &mut Notes) -> f64 {
-    const TOGETHER: &str = "the two files are taken to start together";
+    const TOGETHER: &str = "the two files are assumed to start together";
     let timebase = recording.timebase();
     let tells_time = |clock: Clock| clock.time_of_day_s().is_some() && !clock.is_placeholder();
     let Some(lag_s) = timebase.place(name, clock, content, notes) else {
@@ -58,7 +58,8 @@ fn lag_s(name: &str, clock: Clock, content: Span, recording: &Recording, notes: 
                 describe_lag(distance_s)
             )),
             None if tells_time(clock) => notes.warn(format!(
-                "{name} gives its time of day and the recording does not, so {TOGETHER}; if they do not, pass --start"
+                "{name} gives its time of day and the recording does not, so {TOGETHER}; if they \
+                 do not, pass --start"
             )),
             None if tells_time(recording.clock) => notes.say(format!("{name} gives no time of day, so {TOGETHER}")),
             None => {}

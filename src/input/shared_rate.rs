@@ -14,9 +14,10 @@ pub(super) fn check(recording: &Recording, ecg: &Signal, breathing: &Signal, not
         return;
     }
     notes.warn(format!(
-        "{} has {ecg_len} samples and {} has {breathing_len}, yet both are read at the {} Hz of {}. If they cover the \
-         same time, one rate is wrong, and so is every time in that signal: the breathing would have {} Hz if the ECG's \
-         rate is right. Save a rate for each, as in fs_ecg and fs_resp, or a time vector",
+        "{} has {ecg_len} samples and {} has {breathing_len}, yet both are read at the {} Hz of \
+         {}. If they cover the same time, one rate is wrong, and so are all times in that \
+         signal: the breathing would have {} Hz if the ECG's rate is right. Save a rate for \
+         each, as in fs_ecg and fs_resp, or a time vector",
         quoted(&ecg.label),
         quoted(&breathing.label),
         ecg.rate_hz,

@@ -24,7 +24,7 @@ fn a_pair_is_one_recording_from_either_half_and_resp_can_replace_it() {
 
     folder.write("x_resp.hea", "broken");
     let opened = open(&Input::new(folder.path("x_ecg"))).unwrap();
-    assert_says(opened.notes.warnings().next().unwrap(), "going on without x_resp.hea");
+    assert_says(opened.notes.warnings().next().unwrap(), "continuing without x_resp.hea");
 }
 
 #[test]

@@ -17,11 +17,12 @@ impl Input {
         }
         let ends = self.range();
         let timebase = recording.timebase();
-        let lacking = "the recording gives no time of day; pass that of its first sample, such as --start 21:30";
+        let lacking = "the recording gives no time of day; pass the time of its first sample, such as \
+             --start 21:30";
         let [from_s, to_s] =
             Moment::resolve(ends, timebase.time_of_day_s()).ok_or_else(|| Error::input(&self.path, lacking))?;
         let Some(clock) = WallClock::of(timebase) else {
-            notes.warn(format!("--clock adds nothing, because {lacking}"));
+            notes.warn(format!("--clock has no effect, because {lacking}"));
             return Ok(self.clone());
         };
         warn_of_doubtful_clock(recording, notes);
@@ -59,11 +60,11 @@ impl Input {
 
 /// Says where the time of day that a file gives may not be that on the ward.
 pub(crate) fn warn_of_doubtful_clock(recording: &Recording, notes: &mut Notes) {
-    const ADVICE: &str = "pass --start with the time on the ward if that was another";
+    const ADVICE: &str = "pass --start with the local time on the ward if it was different";
     match (recording.given_start_s, recording.clock) {
         (Some(_), _) => {}
         (None, clock) if clock.is_placeholder() => {
-            notes.warn(format!("the recording starts at 00:00:00 on no date, as anonymised files do; {ADVICE}"));
+            notes.warn(format!("the recording starts at 00:00:00 with no date, as anonymised files do; {ADVICE}"));
         }
         (None, clock) if clock.is_in_utc() => notes.warn(format!("the times of day are in UTC; {ADVICE}")),
         _ => {}

@@ -90,7 +90,7 @@ pub(super) fn choose(
                 notes.say(format!("{} lies beside the recording, and is read with it", file_name(&path)));
                 files.push(("", file));
             }
-            Err(error) => notes.warn(format!("going on without {}: {}", file_name(&path), error.without_path())),
+            Err(error) => notes.warn(format!("continuing without {}: {}", file_name(&path), error.without_path())),
         }
     }
     for (_, file) in &files {

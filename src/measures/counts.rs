@@ -29,7 +29,7 @@ pub(crate) const COUNTS: &[Count] = &[
     count(EventKind::Pause, ["pauses", "pauses_per_hour", "Pauses in breathing (per hour)"], 3600.0),
     count(
         EventKind::PeriodicBreathing,
-        ["periodic_breathing", "periodic_breathing_per_hour", "Runs of periodic breathing (per hour)"],
+        ["periodic_breathing", "periodic_breathing_per_hour", "Episodes of periodic breathing (per hour)"],
         3600.0,
     ),
     count(EventKind::Desaturation, ["desaturations", burden::DESATURATION[0].column, "Desaturations (per day)"], DAY_S),

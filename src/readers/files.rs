@@ -26,9 +26,7 @@ pub(crate) fn is_held_open(error: &std::io::Error) -> bool {
 
 fn not_opened(path: &Path, error: std::io::Error) -> Error {
     match is_held_open(&error) {
-        true => {
-            Error::input(path, "another program, such as Excel, holds this file open; close it there and try again")
-        }
+        true => Error::input(path, "another program, such as Excel, has this file open; close it there and try again"),
         false => Error::io(path, error),
     }
 }

@@ -2,9 +2,9 @@
 
 settings! {
     struct MarkSettings {
-        /// A longer time between two given beats is a hole in the marks, and not a slow beat (our choice).
+        /// A longer time between two given beats is a gap in the annotations rather than a slow beat (our choice).
         longest_beat_interval_s: f64 = 3.0, LOWEST_BEAT_LIMIT_S..=3600.0;
-        /// A longer time between two given breaths is a hole in the marks, and not an apnoea (our choice).
+        /// A longer time between two given breaths is a gap in the annotations rather than an apnoea (our choice).
         longest_breath_interval_s: f64 = 60.0, 1.0..=3600.0;
     }
 }

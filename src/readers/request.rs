@@ -62,7 +62,10 @@ impl ReadRequest {
             .map(|kind| format!("{KIND} {kind}"));
         let options = kind.into_iter().chain(self.unit.map(|unit| format!("{UNIT} {unit}")));
         for option in options.filter(|_| !self.has_given_beats && !self.has_given_breaths) {
-            notes.say(format!("{option} does not apply to {}, whose format settles that", file_name(&self.path)));
+            notes.say(format!(
+                "{option} does not apply to {}, whose format already specifies this",
+                file_name(&self.path)
+            ));
         }
     }
 }

@@ -19,7 +19,7 @@ impl NoteGroup<'_> {
     /// The first note, which stands for all.
     pub fn text(&self) -> String {
         match self.names.first().filter(|_| self.figures_differ) {
-            Some(name) => format!("{} (the figures are those of {name})", self.first),
+            Some(name) => format!("{} (the numbers are those of {name})", self.first),
             None => self.first.to_owned(),
         }
     }

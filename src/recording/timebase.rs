@@ -47,7 +47,10 @@ impl Timebase {
             }
             _ if other.is_placeholder() => {
                 if self.clock.time_of_day_s().is_some() && !self.clock.is_placeholder() {
-                    notes.warn(format!("{name} starts at 00:00:00 on no date, which is not taken for a time of day"));
+                    notes.warn(format!(
+                        "{name} starts at 00:00:00 with no date, which is not treated as a time \
+                         of day"
+                    ));
                 }
                 return None;
             }
@@ -64,8 +67,8 @@ impl Timebase {
                 describe_lag(exact_s)
             )),
             (None, Some(_)) if self.clock.is_placeholder() && self.given_start_s.is_none() => notes.warn(format!(
-                "{name} is placed by its time of day, but the recording starts at 00:00:00 on no date, \
-                 which may not be its true start"
+                "{name} is placed by its time of day, but the recording starts at 00:00:00 with \
+                 no date, which may not be its true start"
             )),
             _ => {}
         }
@@ -100,8 +103,9 @@ impl Timebase {
         let reading = if is_clock { "times of day" } else { "times from the start of the recording" };
         if !is_clear && elapsed_s > 0.0 && (first_by_clock_s > NEAR_S) == (first_elapsed_s > NEAR_S) {
             notes.warn(format!(
-                "the times in {name} fit the recording both as times of day and as times from its start, and are read \
-                 as {reading}; write them in seconds or with dates to settle it"
+                "the times in {name} fit the recording both as times of day and as times from \
+                 its start, and are read as {reading}; write them in seconds or with dates to \
+                 remove the ambiguity"
             ));
         } else {
             notes.say(format!("the times in {name} are read as {reading}"));

@@ -154,8 +154,8 @@ impl Batch {
         }
         if !names.is_empty() {
             notes.say(format!(
-                "the earlier results of {} stay in their own folders; {SUMMARY} lists this call only, so name all \
-                 recordings in one call to list them together",
+                "the earlier results of {} stay in their own folders; {SUMMARY} lists only this \
+                 run, so name all recordings in one command to list them together",
                 listed(names, MOST_LISTED)
             ));
         }

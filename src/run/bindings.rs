@@ -119,5 +119,5 @@ fn unpack<T: DeserializeOwned>(text: &str) -> Result<T> {
             "neorhythm {version} and {VERSION} are mixed; install one version on every machine"
         )));
     }
-    serde_json::from_str(json).map_err(|problem| Error::Data(format!("a job was damaged on its way: {problem}")))
+    serde_json::from_str(json).map_err(|problem| Error::Data(format!("a job was damaged in transfer: {problem}")))
 }

@@ -22,14 +22,14 @@ pub(super) fn find(members: &[Member], settings: &Settings, notes: &mut Notes) -
     let steps_ms = map_bounded(members, own_step_ms);
     let (coarsest, &coarsest_ms) = members.iter().zip(&steps_ms).rev().max_by(|a, b| a.1.total_cmp(b.1))?;
     let (step_ms, origin) = match wanted.common_step_ms {
-        0.0 => (coarsest_ms, format!("the step of {}, the coarsest in the cohort", coarsest.name)),
-        chosen_ms => (chosen_ms, "as study.quality.common_step_ms asks".into()),
+        0.0 => (coarsest_ms, format!("the resolution of {}, the coarsest in the cohort", coarsest.name)),
+        chosen_ms => (chosen_ms, "as set by study.quality.common_step_ms".into()),
     };
     let (common, step) =
         (CommonStep { dither: wanted.dither, ..CommonStep::new(step_ms, &steps_ms) }, resolution_in_words(step_ms));
     match step_ms {
         _ if common.is_sound() => notes.say(format!("finer beat times are rounded to {step}, {origin}")),
-        ..1.0 => notes.say("no recording's beat times come in steps, so none is rounded"),
+        ..1.0 => notes.say("no recording's beat times come in steps, so none was rounded"),
         _ => notes.warn(format!("no beat times are rounded, because {step} ({origin}) is too coarse for a monitor")),
     }
     Some(common).filter(|common| common.is_sound())

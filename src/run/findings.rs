@@ -97,7 +97,10 @@ fn mention_replaced(path: &Path, text: &str, notes: &mut Notes) {
     };
     notes.tell(
         is_warning,
-        format!("this call replaced the earlier results, which were {which}; another --out keeps both"),
+        format!(
+            "this run replaced the earlier results, which were {which}; use a different --out to \
+             keep both"
+        ),
     );
 }
 

@@ -153,7 +153,10 @@ impl Job {
         let earlier = RunRecord::parse(&stored)?.provenance;
         let lost = what_is_replaced(&earlier, now);
         let which = lost.as_deref().unwrap_or("made with other options, settings or second files");
-        let text = format!("this call replaced the earlier results, which were {which}; another --out keeps both");
+        let text = format!(
+            "this run replaced the earlier results, which were {which}; use a different --out to \
+             keep both"
+        );
         (earlier != *now).then_some(Note { is_warning: lost.is_some(), text })
     }
 

@@ -28,6 +28,8 @@ pub(crate) fn map_bounded<T: Sync, R: Send + Sync>(items: &[T], work: impl Fn(&T
 
 /// Turns a fault of ours into an error, so that it costs one recording and not the cohort.
 pub(crate) fn contain_fault<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    let fault = |_| Err(Error::Data("neorhythm itself failed on this recording; please report it as a bug".into()));
+    let fault = |_| {
+        Err(Error::Data("an internal error occurred in neorhythm on this recording; please report it as a bug".into()))
+    };
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(fault)
 }

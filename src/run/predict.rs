@@ -74,7 +74,10 @@ pub fn predict(
     let model = if model.as_ref().is_dir() { model.as_ref().join(MODEL) } else { model.as_ref().to_owned() };
     let (saved, mut notes) = (load(&model)?, Notes::default());
     if saved.simulated {
-        notes.warn("the model was fitted on a simulated cohort, so its answers say nothing about real infants");
+        notes.warn(
+            "the model was fitted on a simulated cohort, so its predictions say nothing about \
+             real infants",
+        );
     }
     if saved.version != VERSION {
         notes.warn(format!("the model was fitted by neorhythm {}, whose measures may differ slightly", saved.version));
@@ -128,7 +131,7 @@ pub fn predict(
 fn load(path: &Path) -> Result<SavedModel> {
     let metadata = path.metadata().at(path)?;
     if !metadata.is_file() || metadata.len() > LARGEST_MODEL_BYTES {
-        return Err(Error::input(path, "this is no model; give the model.json first, and then the recording"));
+        return Err(Error::input(path, "this is not a model; give the model.json first, and then the recording"));
     }
     SavedModel::parse(&std::fs::read(path).at(path)?).map_err(|problem| Error::input(path, problem))
 }

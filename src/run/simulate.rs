@@ -41,7 +41,8 @@ pub fn simulate_cohort(
     let (mut folder, mut notes) = (OutputFolder::open_for_recordings(out)?, Notes::default());
     if settings.simulate != (Infant { sensors: sensors.clone(), ..Infant::default() }) {
         notes.warn(
-            "a cohort draws each infant's physiology, so of the settings under [simulate] only the sensors apply",
+            "in a cohort each infant's physiology is drawn at random, so only the sensor \
+             settings under [simulate] apply",
         );
     }
     let headers: Vec<String> = planned.iter().map(Planned::header_name).collect();

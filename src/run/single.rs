@@ -118,7 +118,7 @@ pub fn hrv(input: &Input, settings: &Settings, progress: &Progress) -> Result<Ou
     settings.check()?;
     let selection = &settings.analysis.measures;
     let outside = catalogue::outside_variability(selection);
-    let advice = format!("the hrv table does not hold {}; use `analyze` for that", outside.join(", "));
+    let advice = format!("the hrv table does not contain {}; use `analyze` for that", outside.join(", "));
     if outside.len() == selection.names().count() {
         return Err(Error::Usage(advice));
     }

@@ -213,9 +213,10 @@ impl StudyRun {
             let all = self.members.len() + self.exclusions.len();
             let verb = if result.exclusions.len() == 1 { "was" } else { "were" };
             result.methods += &format!(" Of {all} recordings, {} {verb} excluded.", result.exclusions.len());
-            result
-                .notes
-                .warn(format!("recordings excluded: {} of {all}; excluded.csv says why", result.exclusions.len()));
+            result.notes.warn(format!(
+                "recordings excluded: {} of {all}; excluded.csv gives the reasons",
+                result.exclusions.len()
+            ));
         }
         let ruled_out = self.exclusions.iter().map(|one| json!({ "recording": one.recording, "excluded": one.reason }));
         let recordings: Value = contributions.iter().map(describe).chain(ruled_out).collect();

@@ -28,8 +28,8 @@ settings! {
         variability_factor: f64 = 1.0, 0.0..=3.0;
         /// Moves variability to slower time scales (above 0) or to faster ones; it adds about as much to the DFA exponents.
         scaling_shift: f64 = 0.0, -0.4..=0.4;
-        /// From 0, well, to 1: less variability of the heart's own, with frequent brief decelerations. It lowers the
-        /// entropies and alpha2.
+        /// From 0 (well) to 1: reduced intrinsic variability with frequent brief decelerations. It lowers the entropies
+        /// and alpha2.
         sepsis: f64 = 0.0, 0.0..=1.0;
     }
 }
@@ -53,7 +53,7 @@ settings! {
         /// An episode is a `single` beat, a `couplet`, a `run` of 3 to 8, or `bigeminy`: 4 to 20 that alternate with
         /// normal beats. `mixed` draws one of these for each episode.
         pattern: Pattern = Pattern::Single;
-        /// The share of the sinus interval by which an ectopic beat comes early.
+        /// The proportion of the sinus interval by which an ectopic beat comes early.
         prematurity: f64 = 0.3, 0.0..=0.5;
         /// The height of a ventricular complex, where the normal R wave is 1 mV. Below 0 it points down.
         ventricular_height_mv: f64 = -1.3, -5.0..=5.0;
@@ -102,8 +102,8 @@ settings! {
         factor_in_bradycardia: f64 = 1.0, 0.0..=5.0;
         /// Breathing slows with a bradycardia: its interval grows as RR does, to this power.
         bradycardia_to_breathing: f64 = 0.0, 0.0..=1.0;
-        /// Cuts every link between heart and breathing, whatever the other settings say. The heart then follows sleep
-        /// cycles and apnoeas that the breathing knows nothing of, and does not show on the breathing signal.
+        /// Removes all coupling between heart and breathing, whatever the other settings say. The heart then follows
+        /// its own sleep cycles and apnoeas, and there is no cardiac artefact on the breathing signal.
         independent: bool = false;
     }
 }
@@ -121,12 +121,12 @@ settings! {
         bradycardias_per_hour: f64 = 1.0, 0.0..=60.0;
         /// At 0 the depths of the bradycardias are spread evenly. At 1 most are shallow and a few are very deep.
         uneven_bradycardias: f64 = 0.0, 0.0..=1.0;
-        /// The share of the apnoeas that bring a bradycardia.
+        /// The proportion of apnoeas that are accompanied by a bradycardia.
         apnoeas_with_bradycardia: f64 = 0.8, 0.0..=1.0;
-        /// The share of the pauses that do, which makes them apnoeas.
+        /// The proportion of pauses that are accompanied by a bradycardia, which makes them apnoeas.
         pauses_with_bradycardia: f64 = 0.1, 0.0..=1.0;
-        /// The share of the apnoeas after which SpO2 falls to between 58 and 72 %. After any other stop it falls by
-        /// at most 9 points.
+        /// The proportion of the apnoeas after which SpO2 falls to between 58 and 72 %. After any other stop it falls
+        /// by at most 9 points.
         apnoeas_with_desaturation: f64 = 0.75, 0.0..=1.0;
     }
 }
@@ -143,19 +143,20 @@ settings! {
         trends_only: bool = false;
         /// The SD of the white noise on the ECG, whose R wave is 1 mV.
         ecg_noise_mv: f64 = 0.015, 0.0..=1.0;
-        /// The SD of the white noise on the breathing signal, as a share of a usual breath's depth.
+        /// The SD of the white noise on the breathing signal, as a proportion of a usual breath's depth.
         breathing_noise: f64 = 0.015, 0.0..=1.0;
-        /// The swing of the heartbeat on the breathing signal, as a share of a usual breath's depth. It grows in a
-        /// bradycardia.
+        /// The amplitude of the cardiac artefact on the breathing signal, as a proportion of a usual breath's depth. It
+        /// grows during a bradycardia.
         heartbeat_size: f64 = 0.2, 0.0..=2.0;
         /// Its form.
         heartbeat_shape: HeartbeatShape = HeartbeatShape::Wave;
         /// Bedside artefacts on each signal: movement, muscle, mains, changes of gain, and spans that are flat,
         /// clipped, missing or only noise. 0 switches them off.
         artefacts_per_hour: f64 = 3.0, 0.0..=60.0;
-        /// Movements of the whole body, of 2 to 10 s each, which drown the breathing signal and shake the ECG.
+        /// Whole-body movements, of 2 to 10 s each, which obscure the breathing signal and disturb the ECG.
         movements_per_hour: f64 = 0.0, 0.0..=300.0;
-        /// The SD of their swing on the breathing signal, as a multiple of a usual breath's depth.
+        /// The standard deviation of the movement artefact on the breathing signal, as a multiple of a usual breath's
+        /// depth.
         movement_size: f64 = 3.0, 1.0..=10.0;
     }
 }
@@ -163,7 +164,8 @@ settings! {
 settings! {
     /// A simulated infant and how it is recorded.
     struct Infant {
-        /// Postmenstrual age. With it mean RR, variability and the share of fast variability rise, and breathing slows.
+        /// Postmenstrual age. With it mean RR, variability and the proportion of fast variability rise, and breathing
+        /// slows.
         pma_weeks: f64 = 32.0, 22.0..=50.0;
         /// The length of the recording.
         duration_s: f64 = 3600.0, 1.0..=3_600_000.0;

@@ -139,7 +139,7 @@ impl Anova {
     /// The effect of the covariate at `index` among those given.
     pub fn covariate(&self, index: usize) -> Measure<Effect> {
         let places: Vec<usize> = (0..self.owners.len()).filter(|&place| self.owners[place] == index).collect();
-        require(!places.is_empty(), "it is constant, or the rest of the model explains it")?;
+        require(!places.is_empty(), "it is constant, or collinear with the rest of the model")?;
         let inverse = self.within.inverse();
         let slopes: Vec<f64> = places.iter().map(|&place| self.slopes[place]).collect();
         self.wald(&slopes, |row, column| inverse[places[row]][places[column]])
@@ -195,7 +195,8 @@ impl Anova {
     }
 
     fn wald(&self, estimates: &[f64], covariance: impl Fn(usize, usize) -> f64) -> Measure<Effect> {
-        let factor = Cholesky::of(estimates.len(), covariance).ok_or(Absent::new("a covariate hides this effect"))?;
+        let factor = Cholesky::of(estimates.len(), covariance)
+            .ok_or(Absent::new("this effect is confounded with a covariate"))?;
         let (sum_of_squares, df) = (factor.inverse_form(estimates), estimates.len() as f64);
         Ok(Effect { sum_of_squares, test: Test::f(sum_of_squares / df / self.residual_variance, df, self.df_residual) })
     }

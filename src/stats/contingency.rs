@@ -12,7 +12,7 @@ const MOST_TABLES: f64 = 2e7;
 fn occupied(table: &[[usize; 2]]) -> Measure<(Vec<[usize; 2]>, [usize; 2])> {
     let rows: Vec<[usize; 2]> = table.iter().copied().filter(|row| *row != [0, 0]).collect();
     let totals = [0, 1].map(|column| rows.iter().map(|row| row[column]).sum::<usize>());
-    require(rows.len() >= 2, "all fall in one category")?;
+    require(rows.len() >= 2, "all values fall in one category")?;
     require(!totals.contains(&0), "a group is empty")?;
     Ok((rows, totals))
 }

@@ -11,7 +11,7 @@ pub(crate) fn pearson(x: &[f64], y: &[f64]) -> Measure<Test> {
     let (x, y): (Vec<f64>, Vec<f64>) = x.iter().zip(y).filter(|(x, y)| !x.is_nan() && !y.is_nan()).unzip();
     require(x.len() >= 3, "fewer than 3 complete pairs")?;
     let columns = Standardised::new(&[&x, &y], x.len())?.columns;
-    require(columns.iter().all(|column| dot(column, column) > 0.0), "one of the two is constant")?;
+    require(columns.iter().all(|column| dot(column, column) > 0.0), "one of the two variables is constant")?;
     let (r, df) = ((dot(&columns[0], &columns[1]) / x.len() as f64).clamp(-1.0, 1.0), (x.len() - 2) as f64);
     Ok(Test { statistic: r, ..Test::student(r * (df / (1.0 - r * r)).sqrt(), df) })
 }
@@ -70,7 +70,7 @@ pub(crate) fn mediation(cause: &[f64], mediator: &[f64], outcome: &[f64]) -> Mea
     let second = LeastSquares::fit(&[cause, mediator], outcome)?.coefficients;
     let (a, b) = (first.estimates[1], second.estimates[2]);
     let error = (b * first.standard_error(1)).hypot(a * second.standard_error(2));
-    require(error > 0.0, "the mediator is related to neither")?;
+    require(error > 0.0, "the mediator is related to neither the exposure nor the outcome")?;
     Ok(Mediation {
         total: whole.coefficients.estimates[1],
         total_test: whole.test(1),

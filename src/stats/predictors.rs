@@ -5,7 +5,7 @@ use super::{Interval, dot, require};
 use crate::dsp::describe::{mean, variance};
 use crate::recording::Measure;
 
-pub(super) const DEPENDENT: &str = "a predictor is constant or a combination of the others";
+pub(super) const DEPENDENT: &str = "a predictor is constant or a linear combination of the others";
 
 /// Columns with mean 0 and mean square 1, so that their units cannot spoil the arithmetic. A constant one is all 0.
 pub(super) struct Standardised {

@@ -51,7 +51,8 @@ impl Roc {
 
     /// The interval of DeLong, DeLong and Clarke-Pearson (1988), kept within 0 and 1.
     pub fn area_interval(&self, confidence: f64) -> Measure<Interval> {
-        let reach = normal_margin(confidence) * standard_error(&self.placements, "the groups separate, or all tie")?;
+        let reach = normal_margin(confidence)
+            * standard_error(&self.placements, "the groups are completely separated, or all values are tied")?;
         Ok(Interval { low: (self.area() - reach).max(0.0), high: (self.area() + reach).min(1.0) })
     }
 
@@ -61,7 +62,7 @@ impl Roc {
         require(paired, "the curves are not paired")?;
         let differences = [0, 1]
             .map(|group| self.placements[group].iter().zip(&other.placements[group]).map(|(a, b)| a - b).collect());
-        let error = standard_error(&differences, "the two rank the individuals alike")?;
+        let error = standard_error(&differences, "the two measures rank the individuals identically")?;
         Ok(Test::normal((self.area() - other.area()) / error))
     }
 

@@ -19,7 +19,7 @@ settings! {
         /// The labels of further groups. One that is in no list forms a further group too, with a warning, unless it
         /// looks like a misspelling of a case or control label.
         further: Vec<String> = ["inflammation", "isolated-inflammation"].map(Into::into).into();
-        /// The fewest infants among the cases, and among the controls (our choice).
+        /// The minimum number of cases, and of controls (our choice).
         fewest_infants: usize = 3, 3..=100_000;
     }
 }

@@ -21,11 +21,11 @@ macro_rules! studies {
             struct StudySettings {
                 /// A p-value below this is called significant.
                 significance: f64 = 0.05, 0.0001..=0.5;
-                /// The coverage of every interval.
+                /// The confidence level of every interval.
                 confidence: f64 = 0.95, 0.5..=0.999;
                 /// Which infants are cases and which are controls.
                 groups: GroupSettings = GroupSettings::default();
-                /// Recording quality, and other things that can pass for a study's effect.
+                /// Recording quality and other possible confounders.
                 quality: QualitySettings = QualitySettings::default();
                 $( $(#[doc = $help])+ $folder: $folder::$study = $folder::$study::default(); )+
             }

@@ -7,16 +7,17 @@ use crate::recording::Row;
 
 settings! {
     struct QualitySettings {
-        /// Rounds every recording's beat times to the coarsest step in the cohort; `--common-resolution` sets it.
+        /// Rounds every recording's beat times to the coarsest resolution in the cohort; `--common-resolution` sets it.
         common_resolution: bool = false;
-        /// Rounds them to this step instead, such as that of a monitor to be used later. 0 switches that off.
+        /// Rounds them to this resolution instead, such as that of a monitor to be used later. 0 switches that off.
         common_step_ms: f64 = 0.0, 0.0..=20.0;
         /// Before rounding, moves each finer beat at random within its own step. That is a sensitivity analysis for a
         /// coarser monitor that also times its beats less precisely.
         dither: bool = false;
-        /// Resolutions that differ by no more than this are taken for the same (our choice).
+        /// Resolutions that differ by no more than this are treated as equal (our choice).
         negligible_step_difference_ms: f64 = 0.25, 0.0..=20.0;
-        /// A smaller difference in the mean usable or corrected share is kept out of the findings (our choice).
+        /// A smaller difference in the mean proportion of usable time or corrected beats is not reported as a finding
+        /// (our choice).
         negligible_share_difference: f64 = 0.01, 0.0..=1.0;
         /// The columns of the sheet in which an imbalance between the groups is a finding.
         balanced_columns: Vec<String> =

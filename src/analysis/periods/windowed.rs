@@ -71,7 +71,7 @@ pub(super) fn add(
     let length = settings.windows.length;
     Ok(match () {
         () if spans.total_s() == 0.0 => "it lies outside the time that was analysed".to_owned(),
-        () if has_short_window => format!("it is shorter than a window of {length}, so all of it is one window"),
+        () if has_short_window => format!("it is shorter than the {length} window, so it was analysed as one window"),
         () if pooled.hrv.is_empty() && !physiology.has_only_trends() => format!("no window of {length} fits inside it"),
         () => String::new(),
     })

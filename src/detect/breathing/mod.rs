@@ -43,40 +43,42 @@ choices! {
 
 settings! {
     struct BreathSettings {
-        /// The lower edge of the band-pass (Lucchini et al. 2020).
+        /// The lower cut-off of the band-pass filter (Lucchini et al. 2020).
         low_hz: f64 = 0.05, 0.005..=0.5;
-        /// The upper edge of the band-pass (Lucchini et al. 2020).
+        /// The upper cut-off of the band-pass filter (Lucchini et al. 2020).
         high_hz: f64 = 3.5, 1.0..=20.0;
         /// Set this if the signal falls on inspiration.
         inverted: bool = false;
-        /// What the signal measures. Inspiration ends at the peak of a volume (a belt or impedance), and where a flow
-        /// turns. `auto` goes by the channel's label and unit.
+        /// What the signal measures. Inspiration ends at the peak of a volume signal (a belt or impedance), and where a
+        /// flow signal reverses. `auto` decides from the channel's label and unit.
         quantity: Quantity = Quantity::Auto;
-        /// A breath must rise and fall by this share of the median depth of the breaths beside it (our choice).
+        /// A breath must rise and fall by at least this proportion of the median depth of the neighbouring breaths (our
+        /// choice).
         depth_share: f64 = 0.2, 0.01..=1.0;
         /// The number of breaths that this median is taken over (our choice).
         recent_breaths: usize = 15, 3..=200;
-        /// A breath must also be this many standard deviations of the noise deep (our choice).
+        /// The depth of a breath must also be at least this many standard deviations of the noise (our choice).
         noise_sds: f64 = 5.0, 0.0..=100.0;
         /// Two peaks closer than this are one breath (our choice).
         shortest_interval_s: f64 = 0.33, 0.1..=3.0;
-        /// The heartbeat's artefact is removed up to this many times its usual size, since it grows in a bradycardia,
-        /// and up to twice that where it repeats exactly. 0 leaves it in (our choice).
+        /// The cardiac artefact grows during a bradycardia, so it is removed up to this many times its usual size, and
+        /// up to twice that where it repeats exactly. 0 disables its removal (our choice).
         heartbeat_growth: f64 = 2.5, 0.0..=100.0;
-        /// A swing of more than this many times the depth of steady breathing is movement, unless it returns to its
-        /// level as a sigh does (our choice).
+        /// An excursion of more than this many times the depth of steady breathing is movement, unless it returns to
+        /// the baseline as a sigh does (our choice).
         movement_depths: f64 = 2.0, 1.5..=1000.0;
-        /// Movements with less than this between them are one (our choice).
+        /// Movements less than this far apart are merged (our choice).
         movement_lull_s: f64 = 3.0, 0.0..=30.0;
-        /// A longer time with neither a run of steady breaths nor a movement is taken for noise (our choice).
+        /// A longer period with neither a run of steady breaths nor a movement is treated as noise (our choice).
         longest_irregular_s: f64 = 120.0, 10.0..=600.0;
         /// A signal that holds one value for this long is flat or clipped, and unreadable (our choice).
         flat_s: f64 = 2.0, 0.2..=30.0;
         /// Missing samples are bridged by a straight line for up to this long, and unreadable beyond (our choice).
         longest_bridge_s: f64 = 0.25, 0.0..=1.0;
-        /// A longer time without a breath is taken for a detached sensor, unless the heartbeat still shows (our choice).
+        /// A longer period without a breath is treated as a detached sensor, unless the cardiac artefact is still
+        /// visible (our choice).
         longest_stop_s: f64 = 60.0, 10.0..=600.0;
-        /// A longer time without a breath is unreadable even if the heartbeat shows (our choice).
+        /// A longer period without a breath is unreadable even if the cardiac artefact is visible (our choice).
         longest_stop_with_heartbeat_s: f64 = 120.0, 10.0..=600.0;
     }
     check = |settings| match settings.longest_stop_s <= settings.longest_stop_with_heartbeat_s {
@@ -111,8 +113,8 @@ pub(crate) fn detect(
     let reader = Reader::new(signal, settings)?;
     if signal.rate_hz < LOWEST_RATE_HZ {
         return Err(Error::Data(format!(
-            "the breathing signal has a rate of {} Hz, and finding breaths takes at least {LOWEST_RATE_HZ} Hz; \
-             check the rate, or choose another signal",
+            "the breathing signal has a rate of {} Hz, and breath detection needs at least \
+             {LOWEST_RATE_HZ} Hz; check the rate, or choose another signal",
             signal.rate_hz
         )));
     }

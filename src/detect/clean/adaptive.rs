@@ -16,11 +16,12 @@ settings! {
         breath_interval_s: [f64; 2] = [0.3, 20.0];
         /// The weight of each new interval in the running mean and variance.
         adaptation: f64 = 0.05, 0.001..=1.0;
-        /// The percent filter allows a change of this share of the interval before, plus `deviations` mean SDs.
+        /// The percent filter allows a change of this proportion of the previous interval, plus `deviations` times the
+        /// mean standard deviation.
         change: f64 = 0.1, 0.0..=10.0;
-        /// The standard deviations that both filters allow.
+        /// The number of standard deviations that both filters allow.
         deviations: f64 = 3.0, 0.0..=100.0;
-        /// The controlling filter allows this distance from the running mean, plus `deviations` SDs.
+        /// The controlling filter allows this distance from the running mean, plus `deviations` standard deviations.
         allowance_ms: f64 = 20.0, 0.0..=10_000.0;
     }
     check = |filter| ascending("rr_ms", filter.rr_ms).and(ascending("breath_interval_s", filter.breath_interval_s));

@@ -29,8 +29,9 @@ choices! {
 settings! {
     /// Cleaning the intervals between beats and between breaths.
     struct CleaningSettings {
-        /// `default` repairs single missed and extra beats and leaves decelerations alone. `limits` (Lucchini) and
-        /// `adaptive` (Wessel) also treat breaths, and can erase a bradycardia. `none` keeps the intervals as given.
+        /// `default` corrects single missed and extra beats and leaves decelerations unchanged. `limits` (Lucchini) and
+        /// `adaptive` (Wessel) also clean the breaths, and can remove a bradycardia. `none` keeps the intervals as
+        /// given.
         method: Cleaning = Cleaning::Default;
         /// Labelling premature beats by their timing, which every method but `none` does first. Every value is our choice.
         ectopic: EctopicSettings = EctopicSettings::default();
@@ -47,11 +48,11 @@ settings! {
     struct LimitSettings {
         /// The shortest and the longest RR interval that is accepted.
         rr_ms: [f64; 2] = [300.0, 667.0];
-        /// The largest accepted change from the RR interval before, as a share of that one.
+        /// The largest accepted change from the previous RR interval, as a proportion of that interval.
         rr_change: f64 = 0.1, 0.0..=10.0;
         /// The shortest and the longest breath interval that is accepted.
         breath_interval_s: [f64; 2] = [0.5, 2.5];
-        /// The largest accepted change from the breath interval before, as a share of that one.
+        /// The largest accepted change from the previous breath interval, as a proportion of that interval.
         breath_change: f64 = 0.4, 0.0..=10.0;
     }
     check = |limits| ascending("rr_ms", limits.rr_ms).and(ascending("breath_interval_s", limits.breath_interval_s));

@@ -15,15 +15,15 @@ settings! {
     struct RepairSettings {
         /// The reference for an interval is the median of this many intervals on each side of it.
         reference_intervals: usize = 5, 1..=50;
-        /// An interval within this share of the reference is ordinary.
+        /// An interval within this proportion of the reference is normal.
         tolerance: f64 = 0.15, 0.01..=0.4;
-        /// Between ordinary intervals, one in this range of multiples of the reference has lost a beat, and a longer
-        /// one is a gap. Neither applies over clean ECG.
+        /// Between normal intervals, an interval in this range of multiples of the reference contains a missed beat,
+        /// and a longer one is a gap. Neither rule applies where the ECG is clean.
         missed_beat_ratio: [f64; 2] = [1.8, 2.2];
-        /// Up to this many intervals in a row that are whole multiples of the rhythm around them have lost beats, and
-        /// are a gap. This does not apply over clean ECG.
+        /// Up to this many consecutive intervals that are whole multiples of the surrounding intervals are treated as
+        /// missed beats, and become a gap. This does not apply where the ECG is clean.
         longest_loss: usize = 3, 1..=LONGEST_MULTIPLE_RUN;
-        /// With no ECG, such an interval lies within this share of its multiple.
+        /// Without an ECG, such an interval must lie within this proportion of a whole multiple.
         multiple_tolerance: f64 = 0.05, 0.0..=0.2;
         /// Any longer interval is a gap.
         longest_interval_s: f64 = 3.0, 0.5..=3600.0;

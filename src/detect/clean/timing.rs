@@ -16,14 +16,14 @@ const FEWEST_INTERVALS: usize = 6;
 
 settings! {
     struct EctopicSettings {
-        /// A premature beat comes early by at least this share of the usual interval. 1 labels no beat by its timing.
+        /// A premature beat is early by at least this proportion of the usual interval. 1 disables labelling by timing.
         least_prematurity: f64 = 0.12, 0.02..=1.0;
-        /// It also comes early by at least this many times the upper quartile of the beat-to-beat changes around it, so
-        /// that an irregular rhythm has no premature beats.
+        /// It must also be early by at least this many times the upper quartile of the surrounding beat-to-beat
+        /// changes, so that the beats of an irregular rhythm are not labelled as premature.
         irregularity_factor: f64 = 4.0, 0.0..=100.0;
-        /// The most premature beats in a row. A longer run is a change of rate.
+        /// The largest number of consecutive premature beats. A longer run is treated as a change of heart rate.
         longest_run: usize = 3, 1..=10;
-        /// An interval under this share of the usual one is too short for a heartbeat.
+        /// An interval under this proportion of the usual one is too short for a heartbeat.
         shortest_ratio: f64 = 0.35, 0.0..=0.8;
     }
 }

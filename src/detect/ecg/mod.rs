@@ -151,8 +151,8 @@ fn design_for<'a>(signal: &Signal<impl SourceHandle>, settings: &'a BeatSettings
         return Ok(Design::new(signal.rate_hz, settings));
     }
     Err(Error::Data(format!(
-        "signal '{}' is sampled at {} Hz, and beats can be found only from {} to {} Hz; check the rate, and that this \
-         signal is the ECG",
+        "signal '{}' is sampled at {} Hz, and beat detection needs a rate from {} to {} Hz; \
+         check the rate, and that this signal is the ECG",
         signal.label,
         signal.rate_hz,
         RATES_HZ.start(),

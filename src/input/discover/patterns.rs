@@ -37,7 +37,8 @@ pub(crate) fn only_match(path: &Path) -> Result<PathBuf> {
         Some([]) => Err(Error::input(path, NO_MATCH)),
         Some([only]) => Ok(only.clone()),
         Some(several) => Err(Error::Usage(format!(
-            "{} matches {} files ({}), and this takes one recording; name one, or analyse them all as a batch",
+            "{} matches {} files ({}), but this command takes one recording; name one, or \
+             analyse them all as a batch",
             path.display(),
             several.len(),
             listed(several.iter().map(|path| file_name(path)), MOST_LISTED)

@@ -47,16 +47,16 @@ pub(crate) fn discover(paths: &[PathBuf], options: &Input, notes: &mut Notes) ->
     let passed_over = listed(by_advice.remove(&None).unwrap_or_default(), MOST_LISTED);
     let unread = by_advice
         .into_iter()
-        .filter_map(|(advice, names)| Some(format!("passed over {}: {}", listed(names, MOST_LISTED), advice?)));
+        .filter_map(|(advice, names)| Some(format!("skipped {}: {}", listed(names, MOST_LISTED), advice?)));
     if members.is_empty() {
-        let others = if passed_over.is_empty() { String::new() } else { format!("; passed over {passed_over}") };
+        let others = if passed_over.is_empty() { String::new() } else { format!("; skipped {passed_over}") };
         let unread: String = unread.map(|text| format!("; {text}")).collect();
         let problem = format!("no recordings found ({}){others}{unread}", Format::names());
         return Err(Error::input(paths.first().map_or(Path::new("."), PathBuf::as_path), problem));
     }
     unread.for_each(|text| notes.warn(text));
     if !passed_over.is_empty() {
-        notes.say(format!("passed over, as not recordings: {passed_over}"));
+        notes.say(format!("skipped, because they are not recordings: {passed_over}"));
     }
     refuse_shared_files(&periods::rows::name(&mut members, names::make_unique), options)?;
     Ok(members)
@@ -177,7 +177,8 @@ impl Search<'_> {
         match sheet_used {
             Some(sheet) if added.is_empty() => self.notes.say(format!("using the cohort sheet {sheet}")),
             Some(sheet) => self.notes.warn(format!(
-                "using the cohort sheet {sheet}, and also {}, which it does not list; name the sheet to take its rows only",
+                "using the cohort sheet {sheet}, and also {}, which it does not list; name the \
+                 sheet itself to analyse only its rows",
                 listed(added, MOST_LISTED)
             )),
             None => {}
@@ -213,7 +214,7 @@ impl Search<'_> {
         }
         for inner in folders {
             if let Err(error) = self.walk(&inner, depth + 1, found) {
-                self.notes.warn(format!("passed over the folder {}: {}", file_name(&inner), error.without_path()));
+                self.notes.warn(format!("skipped the folder {}: {}", file_name(&inner), error.without_path()));
             }
         }
         Ok(())

@@ -17,50 +17,56 @@ const RATE: Definition = Definition::new(
     "breathing_rate_per_min",
     "Breathing rate",
     "per min",
-    "60 over the mean breath interval, stops included.",
+    "60 divided by the mean breath interval in seconds, including pauses and apnoeas.",
 );
 const MEAN: Definition =
     Definition::new("breath_mean_s", "Mean breath interval", "s", "The mean time from one breath to the next.");
 const MEDIAN: Definition =
-    Definition::new("breath_median_s", "Median breath interval", "s", "The usual time from one breath to the next.");
+    Definition::new("breath_median_s", "Median breath interval", "s", "The median time from one breath to the next.");
 const SD: Definition = Definition::new(
     "breath_sd_s",
     "SD of breath intervals",
     "s",
-    "How much the breath intervals vary. A single stop in breathing can dominate it.",
+    "The standard deviation of the breath intervals. A single pause or apnoea can dominate it.",
 );
 const IQR: Definition = Definition::new(
     "breath_iqr_s",
     "IQR of breath intervals",
     "s",
-    "The spread of the middle half of the breath intervals, which a few stops hardly change.",
+    "The interquartile range of the breath intervals, which is robust to occasional pauses.",
 );
-const CV: Definition =
-    Definition::new("breath_cv", "CV of breath intervals", "", "The SD of the breath intervals over their mean.");
+const CV: Definition = Definition::new(
+    "breath_cv",
+    "CV of breath intervals",
+    "",
+    "The coefficient of variation: the standard deviation of the breath intervals divided by \
+         their mean.",
+);
 const RMSSD: Definition = Definition::new(
     "breath_rmssd_s",
     "RMSSD of breath intervals",
     "s",
-    "The root mean square of the changes from one breath interval to the next.",
+    "The root mean square of the differences between successive breath intervals.",
 );
 const SAMPLE_ENTROPY: Definition = Definition::new(
     "breath_sampen",
     "Sample entropy of breath intervals",
     "",
-    "How unpredictable the breath intervals are. Stops widen its tolerance, and so lower it.",
+    "The irregularity of the breath intervals. Pauses widen the tolerance r, and therefore lower \
+     the entropy.",
 );
 const IN_STOPS: Definition = Definition::new(
     "stop_fraction",
-    "Share of time in stops",
+    "Proportion of time in pauses and apnoeas",
     "",
-    "The share of the readable time that lies in pauses and apnoeas.",
+    "The proportion of the readable time that is spent in pauses and apnoeas.",
 )
 .on(Scale::Share);
 const IN_PERIODIC: Definition = Definition::new(
     "periodic_breathing_fraction",
-    "Share of time in periodic breathing",
+    "Proportion of time in periodic breathing",
     "",
-    "The share of the readable time that lies in periodic breathing.",
+    "The proportion of the readable time that is spent in periodic breathing.",
 )
 .on(Scale::Share)
 .after("Patel 2016");
@@ -72,7 +78,7 @@ pub(crate) const FAMILY: Family = Family {
 
 settings! {
     struct BreathingVariabilitySettings {
-        /// A window is measured if its breathing is readable for at least this share of it (our choice).
+        /// A window is measured if its breathing is readable for at least this proportion of it (our choice).
         least_usable_fraction: f64 = 0.5, 0.0..=1.0;
         /// The measures of the breath intervals need this many of them (our choice).
         fewest_intervals: usize = 30, 3..=1_000_000;

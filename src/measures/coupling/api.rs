@@ -273,7 +273,7 @@ fn check_series(series: &[(&str, &[f64])]) -> Result<()> {
         if let Some(index) = values.iter().position(|value| !value.is_finite()) {
             let value = values[index];
             return Err(Error::Data(format!(
-                "{name} is {value} at index {index}; give a stretch with no value missing"
+                "{name} is {value} at index {index}; give a series with no missing values"
             )));
         }
     }

@@ -42,7 +42,8 @@ settings! {
         transfer_entropy: TransferEntropySettings = TransferEntropySettings::default();
         /// Time-frequency correlation and nonlinear regression between RR intervals and breathing (Carrault 2009).
         time_frequency: TimeFrequencySettings = TimeFrequencySettings::default();
-        /// The stretches that synchronisation, RSA and PRSA are measured in, and their chance levels.
+        /// The periods in which synchronisation, respiratory sinus arrhythmia (RSA) and phase-rectified signal
+        /// averaging (PRSA) are measured, and their chance levels.
         stretches: StretchSettings = StretchSettings::default();
         /// Phase synchronisation of beats and breaths (Schäfer 1998, Lucchini 2017).
         synchronisation: SynchronisationSettings = SynchronisationSettings::default();

@@ -268,7 +268,7 @@ pub struct BandCourse {
 /// As [`sampled_band_powers`], and [`Error::Usage`] unless the estimator is the wavelet or Wigner-Ville.
 pub fn band_power_course(x: &[f64], rate_hz: f64, spectrum: Spectrum, bands: Bands) -> Result<BandCourse> {
     if !matches!(spectrum, Spectrum::Wavelet | Spectrum::Wigner) {
-        return Err(Error::Usage(format!("{spectrum} gives no course over time; choose wavelet or wigner")));
+        return Err(Error::Usage(format!("{spectrum} gives no time course; choose wavelet or wigner")));
     }
     let course = spectrum::course(x, rate_hz, spectrum == Spectrum::Wigner, &settings_for_samples(x, rate_hz, bands)?)?;
     let mut powers = course.bands.into_iter();

@@ -9,7 +9,8 @@ const PDEC: Definition = Definition::new(
     "pdec_percent",
     "pDec",
     "%",
-    "The share of intervals longer than the mean. A few deep decelerations bring it below 50 %.",
+    "The percentage of intervals longer than the mean. A few deep decelerations bring it below \
+     50 %.",
 )
 .after("Kommers 2017");
 const SDDEC: Definition = Definition::new(
@@ -23,13 +24,15 @@ const PORTA: Definition = Definition::new(
     "porta_percent",
     "Porta's index",
     "%",
-    "The share of changes that shorten the interval; 50 % if the rhythm looks the same backwards.",
+    "The percentage of successive differences that shorten the interval. It is 50 % for a \
+     time-reversible series.",
 );
 const GUZIK: Definition = Definition::new(
     "guzik_percent",
     "Guzik's index",
     "%",
-    "The share of beat-to-beat variance that comes from lengthening; above 50 % if the heart slows abruptly.",
+    "The percentage of the beat-to-beat variance that is due to lengthening intervals. It is \
+     above 50 % if the heart slows abruptly.",
 );
 
 pub(crate) const FAMILY: Family = Family { name: "asymmetry", measures: &[PDEC, SDDEC, PORTA, GUZIK] };

@@ -21,33 +21,38 @@ const SD: Definition = of_record(
     "hrc_sd_ms",
     "HRC standard deviation",
     "ms",
-    "The variability around a moving mean, in the record of 4,096 intervals that ends with the window.",
+    "Heart-rate characteristics (HRC): the standard deviation around a moving mean, in the \
+     record of 4,096 intervals that ends with the window.",
 );
 const SAMPLE_ENTROPY: Definition = of_record(
     "hrc_sampen",
     "HRC sample entropy",
     "",
-    "The sample entropy of that record. It falls when decelerations interrupt a steady rhythm.",
+    "The sample entropy of the heart-rate characteristics (HRC) record. It falls when \
+     decelerations interrupt a steady rhythm.",
 );
 const R1: Definition = of_record(
     "hrc_r1",
     "HRC R1",
     "",
-    "The mean square by which the standardised record falls short of its median, which accelerations raise.",
+    "The mean squared deviation of the standardised record below its median. Accelerations \
+     increase it.",
 )
 .only_in_tables();
 const R2: Definition = of_record(
     "hrc_r2",
     "HRC R2",
     "",
-    "The mean square by which the standardised record exceeds its median, which decelerations raise.",
+    "The mean squared deviation of the standardised record above its median. Decelerations \
+     increase it.",
 )
 .only_in_tables();
 const SAMPLE_ASYMMETRY: Definition = of_record(
     "hrc_sample_asymmetry",
     "HRC sample asymmetry",
     "",
-    "Above 1 when the decelerations in that record outweigh its accelerations.",
+    "The sample asymmetry of the heart-rate characteristics (HRC) record. It is above 1 when \
+     decelerations outweigh accelerations.",
 );
 
 pub(crate) const FAMILY: Family =
@@ -55,7 +60,7 @@ pub(crate) const FAMILY: Family =
 
 settings! {
     struct CharacteristicsSettings {
-        /// The normal intervals in a record (unconfirmed).
+        /// The number of normal intervals in a record (unconfirmed).
         record_intervals: usize = 4096, 50..=1_000_000;
         /// The centred mean of this many beats is subtracted (our choice).
         baseline_beats: usize = 201, 3..=10_001;
@@ -65,8 +70,8 @@ settings! {
         r_sd: f64 = 0.2, 0.001..=10.0;
         /// If above 0, give the median of the records that end within this time of the window's end; 43200 is 12 hours.
         history_s: f64 = 0.0, 0.0..=604_800.0;
-        /// A record's intervals must cover this share of its time, and the records this share of `history_s` (our
-        /// choice).
+        /// A record's intervals must cover this proportion of its time, and the records this proportion of `history_s`
+        /// (our choice).
         least_covered_fraction: f64 = 0.5, 0.0..=1.0;
     }
     check = |settings| check_odd(settings.baseline_beats);
@@ -119,7 +124,9 @@ fn records(beats: &Beats, window: &Window, settings: &CharacteristicsSettings) -
         end = first;
     }
     match records.is_empty() {
-        true if any_too_sparse => Err(Absent::new(format!("long gaps part the last {record_intervals} intervals"))),
+        true if any_too_sparse => {
+            Err(Absent::new(format!("long gaps interrupt the last {record_intervals} intervals")))
+        }
         true => Err(Absent::new(format!("fewer than {record_intervals} intervals up to the window's end"))),
         false if covered_s < least_covered_fraction * history_s => {
             Err(Absent::new(format!("records cover too little of the last {}", describe_duration(history_s))))

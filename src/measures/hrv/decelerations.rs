@@ -14,18 +14,18 @@ const RATE: Definition = Definition::new(
     "decelerations_per_30min",
     "Deceleration rate",
     "per 30 min",
-    "How often the heart slows briefly and markedly, whether or not it reaches a bradycardia.",
+    "The rate of transient decelerations, whether or not they meet the definition of bradycardia.",
 )
 .on_request();
 const HEIGHT: Definition = Definition::new(
     "deceleration_height_ms",
     "Deceleration height",
     "ms",
-    "How far the longest interval of the median deceleration rises above the baseline.",
+    "The median height of the decelerations, measured from the baseline to the longest interval.",
 )
 .on_request();
 const WIDTH: Definition =
-    Definition::new("deceleration_width_s", "Deceleration width", "s", "How long the median deceleration lasts.")
+    Definition::new("deceleration_width_s", "Deceleration width", "s", "The median duration of the decelerations.")
         .on_request();
 
 pub(crate) const FAMILY: Family = Family { name: "decelerations", measures: &[COUNT, RATE, HEIGHT, WIDTH] };
@@ -39,7 +39,7 @@ settings! {
         baseline_beats: usize = 201, 3..=10_001;
         /// A deceleration is a run of intervals that exceed the baseline by more than this (our choice).
         above_ms: f64 = 20.0, 0.0..=1000.0;
-        /// The run must hold this many intervals (our choice).
+        /// The run must contain this many intervals (our choice).
         fewest_intervals: usize = 4, 1..=1000;
         /// Its peak must lie this far above the baseline (Flower 2010, unconfirmed).
         least_height_ms: f64 = 100.0, 0.0..=5000.0;

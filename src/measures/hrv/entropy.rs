@@ -13,20 +13,26 @@ pub(crate) const SAMPLE_ENTROPY: Definition = Definition::new(
     "sampen",
     "Sample entropy",
     "",
-    "How unpredictable the rhythm is. It is low when the rhythm is regular, or steady between large \
-     decelerations.",
+    "The irregularity of the RR series. It is low when the rhythm is regular, or steady between \
+     large decelerations.",
 );
 pub(crate) const APPROXIMATE_ENTROPY: Definition = Definition::new(
     "apen",
     "Approximate entropy",
     "",
-    "An older measure of unpredictability, which depends more on the number of beats.",
+    "An older measure of irregularity, which depends more on the number of beats than sample \
+     entropy does.",
 )
 .after("Pincus 1991");
-const MULTISCALE_ENTROPY: Definition =
-    Definition::new("mse_*", "Multiscale entropy", "", "The sample entropy of the means of blocks of intervals.")
-        .after("Costa 2002")
-        .only_in_tables();
+const MULTISCALE_ENTROPY: Definition = Definition::new(
+    "mse_*",
+    "Multiscale entropy",
+    "",
+    "The sample entropy of the series after coarse-graining, that is, averaging over blocks \
+         of intervals.",
+)
+.after("Costa 2002")
+.only_in_tables();
 
 pub(crate) const FAMILY: Family =
     Family { name: "entropy", measures: &[SAMPLE_ENTROPY, APPROXIMATE_ENTROPY, MULTISCALE_ENTROPY] };
@@ -97,8 +103,9 @@ pub(super) fn note_resolution(steps: &[f64], resolution_ms: f64, settings: &Entr
     if fewest < FINE_STEPS && fewest < most {
         let [resolution_ms, sdnn_step_ms] = [resolution_ms, sdnn_step_ms].map(|ms| (ms * 100.0).round() / 100.0);
         let text = format!(
-            "the intervals come in steps of {resolution_ms} ms, so the entropies jump wherever sdnn_ms passes a \
-             multiple of {sdnn_step_ms} ms; compare only windows that lie between the same multiples"
+            "the intervals come in steps of {resolution_ms} ms, so the entropies change abruptly \
+             wherever sdnn_ms crosses a multiple of {sdnn_step_ms} ms; compare only windows that \
+             lie between the same multiples"
         );
         notes.tell(fewest == 0.0, text);
     }

@@ -23,25 +23,27 @@ settings! {
     struct WelchSettings {
         /// The length of a segment; 0 takes the band set's: 120 s, or 256 s for beuchee and 180 s for lavanga.
         segment_s: f64 = 0.0, 0.0..=86400.0;
-        /// If above 0, a segment is this share of the stretch instead.
+        /// If above 0, a segment is this proportion of the stretch instead.
         segment_fraction: f64 = 0.0, 0.0..=1.0;
-        /// The share of each segment that the next one repeats.
+        /// The overlap between successive segments, as a proportion.
         overlap: f64 = 0.5, 0.0..=0.95;
-        /// The weights on a segment (our choice).
+        /// The window function applied to each segment (our choice).
         taper: Taper = Taper::Hamming;
     }
 }
 
 settings! {
     struct WaveletSettings {
-        /// The Morlet wavelet's centre frequency, in radians. Higher is sharper in frequency and blunter in time.
+        /// The Morlet wavelet's centre frequency, in radians. A higher value gives finer frequency resolution and
+        /// coarser time resolution.
         centre: f64 = 6.0, 5.0..=20.0;
-        /// The number of scales to each doubling.
+        /// The number of scales per octave.
         scales_per_octave: usize = 10, 4..=48;
     }
     check = |wavelet| match wavelet.scales_per_octave as f64 >= 0.6 * wavelet.centre {
         true => Ok(()),
-        false => Err("scales_per_octave must be at least 0.6 times centre, or tones fall between the scales".into()),
+        false => Err("scales_per_octave must be at least 0.6 times centre, or some frequencies fall \
+             between the scales".into()),
     };
 }
 
@@ -58,14 +60,14 @@ settings! {
 
 settings! {
     struct AutoregressionSettings {
-        /// The number of earlier samples in the model (Boardman 2002, unconfirmed).
+        /// The order of the autoregressive model (Boardman 2002, unconfirmed).
         order: usize = 16, 1..=200;
     }
 }
 
 settings! {
     struct LombSettings {
-        /// The number of frequencies to each inverse of the window's duration (our choice).
+        /// The oversampling factor: the number of frequencies per inverse of the window's duration (our choice).
         oversampling: usize = 4, 1..=16;
     }
 }

@@ -10,14 +10,16 @@ pub(crate) const ALPHA1: Definition = Definition::new(
     "dfa_alpha1",
     "DFA α1",
     "",
-    "How fluctuations grow over a few beats: 0.5 is random, 1 is self-similar, 1.5 is smooth drift.",
+    "The short-term scaling exponent of detrended fluctuation analysis: 0.5 for white noise, 1 \
+     for 1/f noise and 1.5 for Brownian noise.",
 )
 .after("Peng 1995");
 pub(crate) const ALPHA2: Definition = Definition::new(
     "dfa_alpha2",
     "DFA α2",
     "",
-    "How fluctuations grow over tens to hundreds of beats, on the same scale as α1.",
+    "The long-term scaling exponent, over tens to hundreds of beats. It is interpreted in the \
+     same way as α1.",
 )
 .after("Peng 1995");
 
@@ -46,14 +48,14 @@ settings! {
         alpha1_beats: [usize; 2] = [4, 40];
         /// The smallest and largest box of `dfa_alpha2`, in beats (Beuchée 2009).
         alpha2_beats: [usize; 2] = [40, 1000];
-        /// The number of box sizes to each doubling.
+        /// The number of box sizes per octave.
         sizes_per_octave: usize = 8, 1..=64;
-        /// A size is used if the window holds this many boxes of it.
+        /// A size is used if the window contains this many boxes of it.
         fewest_boxes: usize = 4, 1..=1000;
-        /// An exponent is given if the window holds this many of its smallest boxes.
+        /// An exponent is given if the window contains this many of its smallest boxes.
         fewest_smallest_boxes: usize = 10, 1..=1000;
-        /// "peng" lays boxes end to end. "neurokit" takes every size, overlaps boxes by half and drops those that a line
-        /// fits exactly, as NeuroKit2 does.
+        /// "peng" uses non-overlapping boxes. "neurokit" uses every size, overlaps boxes by half and drops those that a
+        /// line fits exactly, as NeuroKit2 does.
         convention: Convention = Convention::Peng;
     }
     check = |settings| [settings.alpha1_beats, settings.alpha2_beats].into_iter().try_for_each(check_boxes);

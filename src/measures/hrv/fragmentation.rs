@@ -8,22 +8,33 @@ const PIP: Definition = Definition::new(
     "pip_percent",
     "PIP",
     "%",
-    "Fragmentation: the share of intervals at which the heart rate changes direction; 67 % for random intervals.",
+    "Fragmentation: the percentage of inflection points, at which the heart rate changes \
+     direction. It is 67 % for random intervals.",
 )
 .after("Costa 2017");
-const IALS: Definition =
-    Definition::new("ials", "IALS", "", "The inverse of the mean length of runs of lengthening or of shortening.")
-        .after("Costa 2017")
-        .only_in_tables();
-const PSS: Definition =
-    Definition::new("pss_percent", "PSS", "%", "The share of the changes in such runs that lie in runs of one or two.")
-        .after("Costa 2017")
-        .only_in_tables();
+const IALS: Definition = Definition::new(
+    "ials",
+    "IALS",
+    "",
+    "The inverse of the average length of the acceleration and deceleration segments.",
+)
+.after("Costa 2017")
+.only_in_tables();
+const PSS: Definition = Definition::new(
+    "pss_percent",
+    "PSS",
+    "%",
+    "The percentage of the changes in acceleration and deceleration segments that lie in \
+         short segments of one or two.",
+)
+.after("Costa 2017")
+.only_in_tables();
 const PAS: Definition = Definition::new(
     "pas_percent",
     "PAS",
     "%",
-    "The share of intervals in stretches that lengthen and shorten by turns, four or more times.",
+    "The percentage of intervals in alternation segments, which lengthen and shorten in turn \
+     four or more times.",
 )
 .after("Costa 2017")
 .only_in_tables();

@@ -10,10 +10,15 @@ const TRIANGULAR_INDEX: Definition = Definition::new(
     "triangular_index",
     "Triangular index",
     "",
-    "Overall variability that outliers hardly move: all intervals over those in the histogram's fullest bin.",
+    "The number of intervals divided by the height of their histogram. It measures overall \
+     variability and is robust to outliers.",
 );
-const TINN: Definition =
-    Definition::new("tinn_ms", "TINN", "ms", "The base of the triangle that best fits the histogram of the intervals.");
+const TINN: Definition = Definition::new(
+    "tinn_ms",
+    "TINN",
+    "ms",
+    "The baseline width of the triangle that best fits the histogram of the intervals.",
+);
 
 pub(crate) const FAMILY: Family = Family { name: "geometric", measures: &[TRIANGULAR_INDEX, TINN] };
 

@@ -13,7 +13,8 @@ pub(crate) const C1: Definition = Definition::new(
     "c1_*",
     "Hurst exponent c1",
     "",
-    "How smooth the heart rate is across time scales; higher is smoother.",
+    "The first log-cumulant of the wavelet leaders. It is higher when the heart rate is smoother \
+     across time scales.",
 )
 .after("Wendt 2007")
 .only_in_tables();
@@ -21,7 +22,8 @@ pub(crate) const C2: Definition = Definition::new(
     "c2_*",
     "Multifractality c2",
     "",
-    "0 if that smoothness is the same throughout; more negative the more it comes and goes.",
+    "The second log-cumulant of the wavelet leaders. It is 0 for a monofractal series, and more \
+     negative with stronger multifractality.",
 )
 .after("Wendt 2007")
 .only_in_tables();
@@ -33,15 +35,20 @@ const TAU: Definition = Definition::new(
 )
 .after("Wendt 2007")
 .only_in_tables();
-const HOLDER: Definition =
-    Definition::new("holder_q*", "Hölder exponent h(q)", "", "The smoothness of the moments that order q stresses.")
-        .after("Wendt 2007")
-        .only_in_tables();
+const HOLDER: Definition = Definition::new(
+    "holder_q*",
+    "Hölder exponent h(q)",
+    "",
+    "The local regularity of the parts of the series that the moment of order q emphasises.",
+)
+.after("Wendt 2007")
+.only_in_tables();
 const DIMENSION: Definition = Definition::new(
     "dimension_q*",
     "Dimension D(h)",
     "",
-    "How much of the time has that smoothness, as a fractal dimension.",
+    "The singularity spectrum: the fractal dimension of the set of times that have the Hölder \
+     exponent h.",
 )
 .after("Wendt 2007")
 .only_in_tables();
@@ -65,8 +72,8 @@ settings! {
         fewest_leaders: usize = 8, 2..=100_000;
         /// Weight each octave by its number of leaders (our choice). The paper's toolbox does not.
         weighted: bool = true;
-        /// Leaders of zero, where the tachogram is flat or straight, have no logarithm. Up to this share of an octave's
-        /// are left out; more empty the measures (our choice).
+        /// Leaders of zero, where the tachogram is flat or straight, have no logarithm. Up to this proportion of an
+        /// octave's leaders may be left out; with more, the measures are empty (our choice).
         largest_flat_fraction: f64 = 0.01, 0.0..=0.5;
         /// Orders q at which to add columns for tau(q) and the spectrum D(h), such as [-2, 0, 2].
         moments: Vec<f64> = Vec::new();
@@ -75,7 +82,7 @@ settings! {
         settings.octaves.iter().copied().try_for_each(check_octaves)?;
         check_moments(&settings.moments)?;
         if repeats(&settings.octaves) || repeats(&settings.moments) {
-            return Err("octaves and moments name columns, so give each only once".into());
+            return Err("octaves and moments are used to name columns, so give each only once".into());
         }
         Ok(())
     };

@@ -9,7 +9,7 @@ const SDANN: Definition = Definition::new(
     "sdann_ms",
     "SDANN",
     "ms",
-    "Slow variability: the standard deviation of the mean intervals of five-minute segments.",
+    "Long-term variability: the standard deviation of the mean intervals of five-minute segments.",
 )
 .on_request();
 const SDNN_INDEX: Definition =
@@ -21,7 +21,7 @@ settings! {
     struct LongTermSettings {
         /// The length of a segment.
         segment_s: f64 = 300.0, 10.0..=86400.0;
-        /// A segment counts if its normal intervals cover this share of it (our choice).
+        /// A segment counts if its normal intervals cover this proportion of it (our choice).
         least_covered_fraction: f64 = 0.5, 0.0..=1.0;
         /// The measures need this many segments.
         fewest_segments: usize = 3, 2..=10_000;
@@ -47,7 +47,7 @@ pub(super) fn add(measures: &mut Measures, beats: Measure<&Beats>, window: &Wind
         let LongTermSettings { segment_s, fewest_segments, .. } = settings;
         if means_ms.len() < *fewest_segments {
             return Err(Absent::new(format!(
-                "the window holds fewer than {fewest_segments} segments of {segment_s} s"
+                "the window contains fewer than {fewest_segments} segments of {segment_s} s"
             )));
         }
         Ok([standard_deviation(&means_ms), mean(&spreads_ms)])

@@ -62,6 +62,6 @@ impl<'a> NormalIntervals<'a> {
         let normal = self.recorded.normal_fraction(window.span);
         let kept = if self.settings.bradycardias.leave_out { self.beats.normal_fraction(window.span) } else { normal };
         let share = |lost: f64| if usable > 0.0 { lost / usable } else { 0.0 };
-        [(share(usable - normal), "beside ectopic beats"), (share(normal - kept), "in or around bradycardias")]
+        [(share(usable - normal), "next to ectopic beats"), (share(normal - kept), "in or around bradycardias")]
     }
 }

@@ -20,22 +20,22 @@ const LOWEST_CUTOFF: f64 = 0.0005;
 
 settings! {
     struct HrvSettings {
-        /// A window's measures are empty if accepted intervals cover less than this share of its time.
+        /// A window's measures are empty if accepted intervals cover less than this proportion of its time.
         least_usable_fraction: f64 = 0.8, 0.0..=1.0;
-        /// They are also empty if the intervals beside ectopic beats make up more than this share of that usable time
-        /// (our choice).
+        /// They are also empty if the intervals beside ectopic beats make up more than this proportion of that usable
+        /// time (our choice).
         most_ectopic_fraction: f64 = 0.5, 0.0..=1.0;
         /// The estimator of the band powers.
         spectrum: Spectrum = Spectrum::Welch;
         /// "default", "beuchee", "lavanga", or the edges of VLF, LF and HF in Hz, such as "0,0.04,0.15,0.4".
         bands: Bands = Bands::DEFAULT;
-        /// The evenly sampled intervals behind spectra and leaders.
+        /// The evenly resampled RR series from which spectra and wavelet leaders are calculated.
         tachogram: TachogramSettings = TachogramSettings::default();
         /// Leaving bradycardias out of the measures.
         bradycardias: BradycardiaExclusion = BradycardiaExclusion::default();
         /// Smoothness-priors detrending (Tarvainen 2002).
         detrend: DetrendSettings = DetrendSettings::default();
-        /// pNNx, and deceleration and acceleration capacity.
+        /// pNNx (the percentage of successive differences above x ms), and deceleration and acceleration capacity.
         time_domain: TimeDomainSettings = TimeDomainSettings::default();
         /// Sample, approximate and multiscale entropy.
         entropy: EntropySettings = EntropySettings::default();
@@ -53,11 +53,12 @@ settings! {
         ar: AutoregressionSettings = AutoregressionSettings::default();
         /// Multifractal analysis by wavelet leaders.
         leaders: LeaderSettings = LeaderSettings::default();
-        /// The triangular index and TINN.
+        /// The triangular index and the triangular interpolation of the interval histogram (TINN).
         geometric: GeometricSettings = GeometricSettings::default();
-        /// SDANN and the SDNN index.
+        /// The standard deviation of the segments' means (SDANN) and the mean of their standard deviations (SDNN
+        /// index).
         long_term: LongTermSettings = LongTermSettings::default();
-        /// The heart-rate characteristics of sepsis.
+        /// The heart-rate characteristics that are associated with sepsis.
         characteristics: CharacteristicsSettings = CharacteristicsSettings::default();
         /// Transient decelerations.
         decelerations: DecelerationSettings = DecelerationSettings::default();
@@ -96,17 +97,17 @@ settings! {
         leave_out: bool = false;
         /// Also leave out this much time on each side, in which the heart slows and recovers (our choice).
         margin_s: f64 = 10.0, 0.0..=600.0;
-        /// A window's measures are empty if this takes more than this share of its usable time (our choice).
+        /// A window's measures are empty if this removes more than this proportion of its usable time (our choice).
         most_fraction: f64 = 0.5, 0.0..=1.0;
     }
 }
 
 settings! {
     struct DetrendSettings {
-        /// Spectra lose what is slower than this, and half the power at it; 0 removes nothing. 0.0355 is a lambda of 500
-        /// at 4 Hz, which cuts into the neonatal LF band.
+        /// The cut-off of the detrending filter, at which half the power is removed; 0 disables detrending. 0.0355
+        /// corresponds to a lambda of 500 at 4 Hz, which attenuates part of the neonatal low-frequency band.
         cutoff_hz: f64 = 0.0, 0.0..=0.5;
-        /// Also take that trend from the intervals behind the distribution, Poincaré, entropy and DFA measures.
+        /// Also detrend the intervals used for the distribution, Poincaré, entropy and fluctuation measures.
         intervals: bool = false;
     }
 }

@@ -16,35 +16,36 @@ pub(crate) const VLF_POWER: Definition = Definition::new(
     "vlf_ms2",
     "VLF power",
     "ms²",
-    "Variability at very low frequencies: slow drifts of the heart rate.",
+    "Power in the very-low-frequency band, which reflects slow drifts of the heart rate.",
 )
 .on(Scale::Logarithmic);
 pub(crate) const LF_POWER: Definition = Definition::new(
     "lf_ms2",
     "LF power",
     "ms²",
-    "Variability at low frequencies: waves that last several seconds or more.",
+    "Power in the low-frequency band, which reflects oscillations that last several seconds or \
+     more.",
 )
 .on(Scale::Logarithmic);
 pub(crate) const HF_POWER: Definition = Definition::new(
     "hf_ms2",
     "HF power",
     "ms²",
-    "Variability at high frequencies, which include the rate of breathing.",
+    "Power in the high-frequency band, which includes the breathing rate.",
 )
 .on(Scale::Logarithmic);
 const TOTAL_POWER: Definition = Definition::new(
     "total_ms2",
     "Total power",
     "ms²",
-    "Variability in the three bands together. Medians do not add up, so it need not equal the sum of theirs.",
+    "Power in the three bands together. Its median need not equal the sum of the three medians.",
 )
 .on(Scale::Logarithmic);
 pub(crate) const LF_HF_TOTAL: Definition = Definition::new(
     "total_ms2",
     "LF + HF power",
     "ms²",
-    "The total power of Beuchée's study, which leaves out the very low band.",
+    "Total power as defined by Beuchée et al., which excludes the very-low-frequency band.",
 )
 .on(Scale::Logarithmic)
 .after("Beuchée 2009");
@@ -52,15 +53,15 @@ pub(crate) const LF_HF_RATIO: Definition = Definition::new(
     "lf_hf_ratio",
     "LF/HF ratio",
     "",
-    "Slow variability over fast. In preterm infants it is a poor guide to autonomic balance.",
+    "LF power divided by HF power. In preterm infants it is a poor index of autonomic balance.",
 )
 .on(Scale::Logarithmic);
 pub(crate) const VLF_LF_RATIO: Definition =
-    Definition::new("vlf_lf_ratio", "VLF/LF ratio", "", "Very slow variability over slow.").on(Scale::Logarithmic);
+    Definition::new("vlf_lf_ratio", "VLF/LF ratio", "", "VLF power divided by LF power.").on(Scale::Logarithmic);
 pub(crate) const LF_NORM: Definition =
-    Definition::new("lf_norm", "Normalised LF", "", "LF power as a share of LF and HF together.").on(Scale::Share);
+    Definition::new("lf_norm", "Normalised LF", "", "LF power as a proportion of LF plus HF power.").on(Scale::Share);
 pub(crate) const LF_NORM_VLF: Definition =
-    Definition::new("lf_norm_vlf", "LF/(LF+VLF)", "", "LF power as a share of LF and VLF together.")
+    Definition::new("lf_norm_vlf", "LF/(LF+VLF)", "", "LF power as a proportion of LF plus VLF power.")
         .on(Scale::Share)
         .only_in_tables();
 
@@ -193,7 +194,7 @@ pub(super) fn long_enough(duration_s: f64, what: &str, settings: &HrvSettings) -
 pub(super) fn welch_remark(len: usize, rate_hz: f64, settings: &HrvSettings) -> Option<String> {
     let segment = welch_segment(len, rate_hz, settings);
     if len < segment {
-        return Some(format!("the Welch segment shrank to {:.1} s", len as f64 / rate_hz));
+        return Some(format!("the Welch segment was shortened to {:.1} s", len as f64 / rate_hz));
     }
     let unused = len - segment - welch::segment_starts(len, rate_hz, segment, settings.welch.overlap).last()?;
     (unused * 10 > len).then(|| format!("Welch's segments leave out the last {:.0} s", unused as f64 / rate_hz))

@@ -11,32 +11,35 @@ pub(crate) const MEAN_RR: Definition = Definition::new(
     "mean_rr_ms",
     "Mean RR",
     "ms",
-    "The average time from one normal beat to the next; 400 ms is 150 beats a minute.",
+    "The mean of the normal-to-normal intervals; 400 ms corresponds to 150 beats per minute.",
 );
 pub(crate) const MEDIAN_RR: Definition = Definition::new(
     "median_rr_ms",
     "Median RR",
     "ms",
-    "The middle one of the intervals, which decelerations hardly move.",
+    "The median of the normal-to-normal intervals, which is robust to decelerations.",
 )
 .only_in_tables();
 pub(crate) const SDNN: Definition = Definition::new(
     "sdnn_ms",
     "SDNN",
     "ms",
-    "Overall variability: the standard deviation of the intervals. Decelerations raise it.",
+    "Overall variability: the standard deviation of the normal-to-normal intervals. \
+     Decelerations increase it.",
 );
 pub(crate) const RMSSD: Definition = Definition::new(
     "rmssd_ms",
     "RMSSD",
     "ms",
-    "Beat-to-beat variability: the typical change from one interval to the next.",
+    "Beat-to-beat variability: the root mean square of the differences between successive \
+     intervals.",
 );
 const PNN: Definition = Definition::new(
     "pnn*_percent",
     "pNNx",
     "%",
-    "The share of intervals that differ from the one before by more than x ms, the number in its name.",
+    "The percentage of intervals that differ from the previous one by more than x ms, where x is \
+     the number in the name.",
 )
 .only_in_tables();
 const PNN5: Definition = Definition { column: "pnn5_percent", label: "pNN5", ..PNN };
@@ -44,33 +47,35 @@ const PNN10: Definition = Definition { column: "pnn10_percent", label: "pNN10", 
 const PNN20: Definition = Definition { column: "pnn20_percent", label: "pNN20", ..PNN };
 const PNN50: Definition = Definition { column: "pnn50_percent", label: "pNN50", is_reported: true, ..PNN };
 const SD1: Definition =
-    Definition::new("sd1_ms", "SD1", "ms", "The width of the Poincaré plot, which shows fast variability.");
+    Definition::new("sd1_ms", "SD1", "ms", "The width of the Poincaré plot, which reflects short-term variability.");
 const SD2: Definition =
-    Definition::new("sd2_ms", "SD2", "ms", "The length of the Poincaré plot, which shows slow variability.");
+    Definition::new("sd2_ms", "SD2", "ms", "The length of the Poincaré plot, which reflects long-term variability.");
 pub(crate) const SKEWNESS: Definition = Definition::new(
     "skewness",
     "Skewness",
     "",
-    "Above 0 when the intervals have a tail of long ones, as decelerations give.",
+    "The asymmetry of the distribution of intervals. It is above 0 when decelerations produce a \
+     tail of long intervals.",
 );
 pub(crate) const KURTOSIS: Definition = Definition::new(
     "kurtosis",
     "Kurtosis",
     "",
-    "3 for a bell-shaped spread of intervals; higher when a few lie far from the rest.",
+    "The weight of the tails of the distribution of intervals. It is 3 for a normal \
+     distribution, and higher with outliers.",
 );
 pub(crate) const SAMPLE_ASYMMETRY: Definition = Definition::new(
     "sample_asymmetry",
     "Sample asymmetry",
     "",
-    "Above 1 when the heart's decelerations outweigh its accelerations.",
+    "The ratio R2/R1, which is above 1 when decelerations outweigh accelerations.",
 )
 .after("Kovatchev 2003");
 const ASYMMETRY_R1: Definition = Definition::new(
     "asymmetry_r1_ms2",
     "Asymmetry R1",
     "ms²",
-    "The mean square by which intervals fall short of the median, which accelerations raise.",
+    "The mean squared deviation of the intervals below the median. Accelerations increase it.",
 )
 .after("Kovatchev 2003")
 .only_in_tables();
@@ -78,7 +83,7 @@ const ASYMMETRY_R2: Definition = Definition::new(
     "asymmetry_r2_ms2",
     "Asymmetry R2",
     "ms²",
-    "The mean square by which intervals exceed the median, which decelerations raise.",
+    "The mean squared deviation of the intervals above the median. Decelerations increase it.",
 )
 .after("Kovatchev 2003")
 .only_in_tables();
@@ -86,13 +91,15 @@ const DECELERATION_CAPACITY: Definition = Definition::new(
     "deceleration_capacity_ms",
     "Deceleration capacity",
     "ms",
-    "How much the intervals lengthen, on average, around the moments when the heart slows.",
+    "The mean lengthening of the intervals around decelerations, from phase-rectified signal \
+     averaging.",
 );
 const ACCELERATION_CAPACITY: Definition = Definition::new(
     "acceleration_capacity_ms",
     "Acceleration capacity",
     "ms",
-    "How much the intervals shorten, on average, around the moments when the heart speeds up.",
+    "The mean shortening of the intervals around accelerations, from phase-rectified signal \
+     averaging.",
 );
 
 pub(crate) const FAMILY: Family = Family {
@@ -122,7 +129,7 @@ pub(crate) const FAMILY: Family = Family {
 settings! {
     struct TimeDomainSettings {
         /// An interval anchors deceleration or acceleration capacity if it differs from the one before by no more than
-        /// this share.
+        /// this proportion.
         largest_anchor_change: f64 = 0.05, 0.001..=10.0;
         /// The thresholds x of pNNx, in whole milliseconds, which name its columns.
         pnn_ms: Vec<u32> = vec![5, 10, 20, 50];

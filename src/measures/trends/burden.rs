@@ -10,61 +10,62 @@ pub(crate) const DESATURATION: [Definition; 4] = [
     Definition::new(
         "desaturations_per_day",
         "Desaturations",
-        "a day",
-        "The number of desaturations for each 24 hours of valid trend.",
+        "per day",
+        "The number of desaturations per 24 hours of valid data.",
     ),
     Definition::new(
         "desaturation_median_duration_s",
         "Median duration of desaturations",
         "s",
-        "Half of the desaturations were shorter than this.",
+        "The median duration of the desaturations.",
     ),
     Definition::new(
         "desaturation_time_fraction",
         "Time in desaturation",
         "",
-        "The share of the valid time that lies in a desaturation.",
+        "The proportion of the valid time that is spent in desaturation.",
     )
     .on(Scale::Share),
     Definition::new(
         "desaturation_area_percent_s_per_hour",
         "Area of desaturations",
-        "%·s an hour",
-        "Their depth below the threshold times their duration, for each valid hour.",
+        "%·s per hour",
+        "The depth below the threshold, integrated over time, per hour of valid data.",
     ),
 ];
 pub(crate) const TREND_BRADYCARDIA: [Definition; 4] = [
     Definition::new(
         "trend_bradycardias_per_day",
         "Trend bradycardias",
-        "a day",
-        "The number of trend bradycardias for each 24 hours of valid trend.",
+        "per day",
+        "The number of bradycardias in the heart-rate trend per 24 hours of valid data.",
     ),
     Definition::new(
         "trend_bradycardia_median_duration_s",
         "Median duration of trend bradycardias",
         "s",
-        "Half of the trend bradycardias were shorter than this.",
+        "The median duration of the bradycardias in the heart-rate trend.",
     ),
     Definition::new(
         "trend_bradycardia_time_fraction",
         "Time in trend bradycardia",
         "",
-        "The share of the valid time that lies in a trend bradycardia.",
+        "The proportion of the valid time that is spent in trend bradycardia.",
     )
     .on(Scale::Share),
     Definition::new(
         "trend_bradycardia_area_bpm_s_per_hour",
         "Area of trend bradycardias",
-        "bpm·s an hour",
-        "Their depth below the threshold times their duration, for each valid hour.",
+        "bpm·s per hour",
+        "The depth below the threshold, integrated over time, per hour of valid data.",
     ),
 ];
 pub(crate) const CLUSTERED: Definition = Definition::new(
     "desaturation_clustered_fraction",
     "Desaturations 1 to 20 min apart",
     "",
-    "The share of the times between successive desaturations that last from 1 to 20 minutes.",
+    "The proportion of the intervals between successive desaturations that last from 1 to 20 \
+     minutes.",
 )
 .on(Scale::Share)
 .after("Di Fiore 2012");

@@ -13,29 +13,31 @@ pub(crate) const HEART_SPO2: [Definition; 5] = [
         "hr_spo2_correlation_max",
         "Heart rate–SpO2 cross-correlation",
         "",
-        "The highest correlation of the heart rate with SpO2 at any lag. It is high when the two fall together.",
+        "The maximum cross-correlation of heart rate and SpO2 over all lags. It is high when the \
+         two fall together.",
     )
     .after("Fairchild 2017"),
     Definition::new(
         "hr_spo2_correlation_max_lag_s",
         "Heart rate–SpO2 lag",
         "s",
-        "The lag of that highest correlation. Below 0, the heart rate moves first.",
+        "The lag of the maximum cross-correlation. A negative lag means that the heart rate \
+         changes first.",
     )
     .after("Fairchild 2017"),
     Definition::new(
         "hr_spo2_correlation_min",
-        "Heart rate–SpO2 lowest cross-correlation",
+        "Heart rate–SpO2 minimum cross-correlation",
         "",
-        "The lowest correlation of the heart rate with SpO2 at any lag.",
+        "The minimum cross-correlation of heart rate and SpO2 over all lags.",
     )
     .after("Fairchild 2017")
     .only_in_tables(),
     Definition::new(
         "hr_spo2_correlation_min_lag_s",
-        "Heart rate–SpO2 lag of the lowest",
+        "Heart rate–SpO2 lag of the minimum",
         "s",
-        "The lag of that lowest correlation.",
+        "The lag of the minimum cross-correlation.",
     )
     .after("Fairchild 2017")
     .only_in_tables(),
@@ -43,22 +45,61 @@ pub(crate) const HEART_SPO2: [Definition; 5] = [
         "hr_spo2_correlation_chance",
         "Heart rate–SpO2 chance level",
         "",
-        "The mean of the highest correlation after one series is shifted far against the other.",
+        "The mean of the maximum cross-correlation in surrogate data, in which one series is \
+         shifted far in time.",
     ),
 ];
 pub(crate) const HEART_BREATHING: [Definition; 5] = [
-    Definition::new("hr_resp_rate_correlation_max", "Heart rate–breathing rate cross-correlation", "", "The highest correlation of the heart rate with the breathing rate at any lag. It is high when the two fall together.").after("Fairchild 2017").only_in_tables(),
-    Definition::new("hr_resp_rate_correlation_max_lag_s", "Heart rate–breathing rate lag", "s", "The lag of that highest correlation. Below 0, the heart rate moves first.").after("Fairchild 2017").only_in_tables(),
-    Definition::new("hr_resp_rate_correlation_min", "Heart rate–breathing rate lowest cross-correlation", "", "The lowest correlation of the heart rate with the breathing rate at any lag.").after("Fairchild 2017").only_in_tables(),
-    Definition::new("hr_resp_rate_correlation_min_lag_s", "Heart rate–breathing rate lag of the lowest", "s", "The lag of that lowest correlation.").after("Fairchild 2017").only_in_tables(),
-    Definition::new("hr_resp_rate_correlation_chance", "Heart rate–breathing rate chance level", "", "The mean of the highest correlation after one series is shifted far against the other.").only_in_tables(),
+    Definition::new(
+        "hr_resp_rate_correlation_max",
+        "Heart rate–breathing rate cross-correlation",
+        "",
+        "The maximum cross-correlation of heart rate and breathing rate over all lags. It is \
+         high when the two fall together.",
+    )
+    .after("Fairchild 2017")
+    .only_in_tables(),
+    Definition::new(
+        "hr_resp_rate_correlation_max_lag_s",
+        "Heart rate–breathing rate lag",
+        "s",
+        "The lag of the maximum cross-correlation. A negative lag means that the heart rate \
+         changes first.",
+    )
+    .after("Fairchild 2017")
+    .only_in_tables(),
+    Definition::new(
+        "hr_resp_rate_correlation_min",
+        "Heart rate–breathing rate minimum cross-correlation",
+        "",
+        "The minimum cross-correlation of heart rate and breathing rate over all lags.",
+    )
+    .after("Fairchild 2017")
+    .only_in_tables(),
+    Definition::new(
+        "hr_resp_rate_correlation_min_lag_s",
+        "Heart rate–breathing rate lag of the minimum",
+        "s",
+        "The lag of the minimum cross-correlation.",
+    )
+    .after("Fairchild 2017")
+    .only_in_tables(),
+    Definition::new(
+        "hr_resp_rate_correlation_chance",
+        "Heart rate–breathing rate chance level",
+        "",
+        "The mean of the maximum cross-correlation in surrogate data, in which one series is \
+         shifted far in time.",
+    )
+    .only_in_tables(),
 ];
 pub(crate) const BREATHING_SPO2: [Definition; 5] = [
     Definition::new(
         "resp_rate_spo2_correlation_max",
         "Breathing rate–SpO2 cross-correlation",
         "",
-        "The highest correlation of the breathing rate with SpO2 at any lag. It is high when the two fall together.",
+        "The maximum cross-correlation of breathing rate and SpO2 over all lags. It is high when \
+         the two fall together.",
     )
     .after("Fairchild 2017")
     .only_in_tables(),
@@ -66,23 +107,24 @@ pub(crate) const BREATHING_SPO2: [Definition; 5] = [
         "resp_rate_spo2_correlation_max_lag_s",
         "Breathing rate–SpO2 lag",
         "s",
-        "The lag of that highest correlation. Below 0, the breathing rate moves first.",
+        "The lag of the maximum cross-correlation. A negative lag means that the breathing rate \
+         changes first.",
     )
     .after("Fairchild 2017")
     .only_in_tables(),
     Definition::new(
         "resp_rate_spo2_correlation_min",
-        "Breathing rate–SpO2 lowest cross-correlation",
+        "Breathing rate–SpO2 minimum cross-correlation",
         "",
-        "The lowest correlation of the breathing rate with SpO2 at any lag.",
+        "The minimum cross-correlation of breathing rate and SpO2 over all lags.",
     )
     .after("Fairchild 2017")
     .only_in_tables(),
     Definition::new(
         "resp_rate_spo2_correlation_min_lag_s",
-        "Breathing rate–SpO2 lag of the lowest",
+        "Breathing rate–SpO2 lag of the minimum",
         "s",
-        "The lag of that lowest correlation.",
+        "The lag of the minimum cross-correlation.",
     )
     .after("Fairchild 2017")
     .only_in_tables(),
@@ -90,7 +132,8 @@ pub(crate) const BREATHING_SPO2: [Definition; 5] = [
         "resp_rate_spo2_correlation_chance",
         "Breathing rate–SpO2 chance level",
         "",
-        "The mean of the highest correlation after one series is shifted far against the other.",
+        "The mean of the maximum cross-correlation in surrogate data, in which one series is \
+         shifted far in time.",
     )
     .only_in_tables(),
 ];
@@ -126,7 +169,7 @@ pub(super) fn add(
 ) {
     let values = match standardised(pair) {
         Ok(_) if step_s > settings.longest_lag_s.max(settings.grid_s) => {
-            [(); 5].map(|()| Err(Absent::new("the trend's step is longer than the lags")))
+            [(); 5].map(|()| Err(Absent::new("the trend's sampling interval is longer than the lags")))
         }
         Ok([x, y]) => {
             let reach = ((settings.longest_lag_s / step_s + 1e-6) as usize).min(x.len() - 1);

@@ -5,36 +5,40 @@ use crate::measures::definition::{Definition, Family};
 use crate::recording::{Absent, Measure, Measures};
 
 pub(crate) const HEART: [Definition; 4] = [
-    Definition::new("hr_mean_bpm", "Mean heart rate", "bpm", "The mean of the trend of the heart rate.")
-        .after("Kausch 2023"),
-    Definition::new("hr_sd_bpm", "SD of heart rate", "bpm", "The standard deviation of the heart rate about its mean.")
+    Definition::new("hr_mean_bpm", "Mean heart rate", "bpm", "The mean of the heart-rate trend.").after("Kausch 2023"),
+    Definition::new("hr_sd_bpm", "SD of heart rate", "bpm", "The standard deviation of the heart-rate trend.")
         .after("Kausch 2023"),
     Definition::new(
         "hr_skewness",
         "Skewness of heart rate",
         "",
-        "Below 0 when the heart rate has brief falls from its usual level.",
+        "It is negative when the heart rate falls briefly from its usual level.",
     )
     .after("Kausch 2023"),
     Definition::new(
         "hr_kurtosis",
         "Kurtosis of heart rate",
         "",
-        "3 for a bell-shaped spread of the heart rate; higher when a few values lie far from the rest.",
+        "It is 3 if the heart rate is normally distributed, and higher with outliers.",
     )
     .after("Kausch 2023"),
 ];
 pub(crate) const SPO2: [Definition; 4] = [
-    Definition::new("spo2_mean_percent", "Mean SpO2", "%", "The mean of the trend of SpO2.").after("Kausch 2023"),
-    Definition::new("spo2_sd_percent", "SD of SpO2", "%", "The standard deviation of SpO2 about its mean.")
+    Definition::new("spo2_mean_percent", "Mean SpO2", "%", "The mean of the SpO2 trend.").after("Kausch 2023"),
+    Definition::new("spo2_sd_percent", "SD of SpO2", "%", "The standard deviation of the SpO2 trend.")
         .after("Kausch 2023"),
-    Definition::new("spo2_skewness", "Skewness of SpO2", "", "Below 0 when SpO2 has brief falls from its usual level.")
-        .after("Kausch 2023"),
+    Definition::new(
+        "spo2_skewness",
+        "Skewness of SpO2",
+        "",
+        "It is negative when SpO2 falls briefly from its usual level.",
+    )
+    .after("Kausch 2023"),
     Definition::new(
         "spo2_kurtosis",
         "Kurtosis of SpO2",
         "",
-        "3 for a bell-shaped spread of SpO2; higher when a few values lie far from the rest.",
+        "It is 3 if SpO2 is normally distributed, and higher with outliers.",
     )
     .after("Kausch 2023"),
 ];
@@ -42,27 +46,27 @@ pub(crate) const BREATHING: [Definition; 4] = [
     Definition::new(
         "resp_rate_mean_per_min",
         "Mean breathing rate",
-        "a minute",
-        "The mean of the trend of the breathing rate.",
+        "per min",
+        "The mean of the breathing-rate trend.",
     ),
     Definition::new(
         "resp_rate_sd_per_min",
         "SD of breathing rate",
-        "a minute",
-        "The standard deviation of the breathing rate about its mean.",
+        "per min",
+        "The standard deviation of the breathing-rate trend.",
     ),
     Definition::new(
         "resp_rate_skewness",
         "Skewness of breathing rate",
         "",
-        "Below 0 when the breathing rate has brief falls from its usual level.",
+        "It is negative when the breathing rate falls briefly from its usual level.",
     )
     .only_in_tables(),
     Definition::new(
         "resp_rate_kurtosis",
         "Kurtosis of breathing rate",
         "",
-        "3 for a bell-shaped spread of the breathing rate; higher when a few values lie far from the rest.",
+        "It is 3 if the breathing rate is normally distributed, and higher with outliers.",
     )
     .only_in_tables(),
 ];

@@ -12,41 +12,43 @@ pub(crate) const BELOW: Definition = Definition::new(
     "spo2_below_*_fraction",
     "Time below a level of SpO2",
     "",
-    "The share of the valid time with SpO2 below 80, 85 or 90 %.",
+    "The proportion of the valid time with SpO2 below 80, 85 or 90 %.",
 )
 .on(Scale::Share);
 pub(crate) const BELOW_TARGET: Definition = Definition::new(
     "spo2_below_target_fraction",
     "Time below the target range",
     "",
-    "The share of the valid time with SpO2 below the target range.",
+    "The proportion of the valid time with SpO2 below the target range.",
 )
 .on(Scale::Share);
 pub(crate) const IN_TARGET: Definition = Definition::new(
     "spo2_in_target_fraction",
     "Time in the target range",
     "",
-    "The share of the valid time with SpO2 in the target range, both ends included.",
+    "The proportion of the valid time with SpO2 in the target range, including its limits.",
 )
 .on(Scale::Share);
 pub(crate) const ABOVE_TARGET: Definition = Definition::new(
     "spo2_above_target_fraction",
     "Time above the target range",
     "",
-    "The share of the valid time with SpO2 above the target range. It means hyperoxia only on added oxygen.",
+    "The proportion of the valid time with SpO2 above the target range. It indicates hyperoxia \
+     only on supplemental oxygen.",
 )
 .on(Scale::Share);
 pub(crate) const BURDEN: Definition = Definition::new(
     "spo2_burden_*_percent",
     "Hypoxaemia burden",
     "%",
-    "The mean distance of SpO2 below 80 or 90 %, where a value at or above that level counts as 0.",
+    "The mean depth of SpO2 below 80 or 90 %, where a value at or above that level counts as 0.",
 );
 pub(crate) const INDEX: Definition = Definition::new(
     "odi_*_per_hour",
     "Oxygen desaturation index",
-    "an hour",
-    "Falls of at least 3 or 4 points below the recent median, for each valid hour.",
+    "per hour",
+    "The number of falls of at least 3 or 4 percentage points below the recent median, per hour \
+     of valid data.",
 );
 pub(crate) const DELTA: Definition = Definition::new(
     "spo2_delta_index_percent",
@@ -60,11 +62,12 @@ pub(crate) const FAMILY: Family =
 
 settings! {
     struct IndexSettings {
-        /// The baseline is the median of this much time before a sample, of which half must be valid (our choice).
+        /// The baseline is the median over this period before a sample, of which at least half must be valid (our
+        /// choice).
         baseline_s: f64 = 120.0, 10.0..=3600.0;
         /// A fall from the baseline counts if it lasts from the first of these times to the second (our choice).
         lasting_s: [f64; 2] = [10.0, 180.0];
-        /// The blocks of the delta index.
+        /// The length of the blocks of the delta index.
         block_s: f64 = 12.0, 1.0..=3600.0;
     }
 }
@@ -131,8 +134,8 @@ fn dips_from_baseline(spo2: &Trend, span: Span, settings: &IndexSettings) -> [Me
         (last_s, had_baseline) = (time_s, had_baseline || baseline.is_some());
     }
     states.map(|(count, _)| match (step_s > shortest_s, had_baseline) {
-        (true, _) => Err(Absent::new("the trend's step is longer than the shortest fall")),
-        (_, false) => Err(Absent::new("SpO2 is nowhere valid for long enough to give a baseline")),
+        (true, _) => Err(Absent::new("the trend's sampling interval is longer than the shortest fall")),
+        (_, false) => Err(Absent::new("SpO2 is never valid for long enough to give a baseline")),
         _ => Ok(count),
     })
 }
@@ -158,5 +161,5 @@ fn delta_index(spo2: &Trend, span: Span, block_s: f64) -> Measure {
         open = (block, open.1 + value, open.2 + 1.0);
     }
     close(open);
-    if pairs > 0.0 { Ok(total / pairs) } else { Err(Absent::new("SpO2 fills no two successive blocks")) }
+    if pairs > 0.0 { Ok(total / pairs) } else { Err(Absent::new("no two successive blocks of SpO2 are complete")) }
 }

@@ -10,15 +10,15 @@ settings! {
         window: WindowLength = WindowLength::Seconds(600.0);
         /// The features are taken on a grid of this step, or of the trend's own where that is longer.
         grid_s: f64 = 2.0, 0.25..=600.0;
-        /// A feature needs values in this share of its window's cells (our choice).
+        /// A feature needs valid values at this proportion of its window's grid points (our choice).
         least_valid_fraction: f64 = 2.0 / 3.0, 0.01..=1.0;
-        /// The cross-correlation looks this far to either side (Fairchild et al. 2017).
+        /// The largest lag of the cross-correlation, in either direction (Fairchild et al. 2017).
         longest_lag_s: f64 = 30.0, 0.0..=600.0;
         /// For its chance level, one series is shifted by at least this much (our choice).
         least_shift_s: f64 = 60.0, 1.0..=86400.0;
         /// The target range of SpO2, with both ends included.
         spo2_target_percent: [f64; 2] = [90.0, 95.0];
-        /// The oximeter's averaging time, for the report to state. It changes no result. 0 is unknown.
+        /// The oximeter's averaging time, which the report states. It changes no result. 0 means unknown.
         spo2_averaging_s: f64 = 0.0, 0.0..=60.0;
         /// Which values count as missing.
         cleaning: TrendCleaningSettings = TrendCleaningSettings::default();

@@ -61,7 +61,11 @@ pub(super) fn read(by_name: &ByName, request: &ReadRequest, notes: &mut Notes) -
             return Ok(None);
         }
         let (true, Some(rate_hz)) = (1.0 <= start && start <= end && end <= data.len() as f64, at(&rates)) else {
-            return Err(damaged(&format!("channel {} of block {} has no place or no rate", channel + 1, block + 1)));
+            return Err(damaged(&format!(
+                "channel {} of block {} has no position or no sampling rate",
+                channel + 1,
+                block + 1
+            )));
         };
         limits::check_rate(path, rate_hz)?;
         // Only a 16-bit export has a scale.
@@ -122,7 +126,8 @@ fn place_blocks(channels: &[Vec<Option<Piece>>], block_days: &[f64], notes: &mut
             own_s.filter(|own_s| *own_s >= end_s - LONGEST_OVERLAP_S).map_or_else(
                 || {
                     notes.warn(format!(
-                        "a block's time is missing or lies before the end of the last; it is put {UNKNOWN_PAUSE_S} s after that"
+                        "a block's time is missing or lies before the end of the previous block; \
+                         it is placed {UNKNOWN_PAUSE_S} s after that block"
                     ));
                     end_s + UNKNOWN_PAUSE_S
                 },

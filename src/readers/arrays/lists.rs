@@ -96,7 +96,8 @@ fn by_name<'a>(all: &'a [Series<'a>], request: &ReadRequest) -> Result<Option<Ve
     };
     // Those that can stand side by side are compared as a table's columns are.
     if !alike.iter().all(|series| is_beside(series)) {
-        let problem = format!("the vectors {} could each hold the beats; choose one with {COLUMN} NAME", names(&alike));
+        let problem =
+            format!("the vectors {} could each contain the beats; choose one with {COLUMN} NAME", names(&alike));
         return Err(Error::input(&request.path, problem));
     }
     let is_time_of_list = |series: &&Series| {

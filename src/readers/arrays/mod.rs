@@ -48,7 +48,7 @@ pub(super) fn read(
         return Ok(finish(list, &format!("beats ({format})"), request));
     }
     if request.kind.is_some_and(|kind| kind != TableKind::Waveform) && !request.has_given_beats {
-        let problem = format!("cannot tell which vector {KIND} speaks of; name it with {COLUMN}");
+        let problem = format!("cannot tell which vector {KIND} refers to; name it with {COLUMN}");
         return Err(Error::input(&request.path, problem));
     }
     request.say_kind_and_unit_unused(notes);
@@ -74,7 +74,7 @@ fn no_arrays(variables: &[Variable], request: &ReadRequest) -> Error {
         Value::Unreadable(reason) => Some(format!("{} ({reason})", quoted(&variable.name))),
         _ => None,
     });
-    let mut problem = "the file holds no real numeric vector or matrix".to_owned();
+    let mut problem = "the file contains no real numeric vector or matrix".to_owned();
     let names = listed(unreadable, 4);
     if !names.is_empty() {
         problem += &format!("; these cannot be read: {names}");

@@ -131,7 +131,7 @@ impl TimeVector {
                 (None, Some(rate_hz), _) => return Ok(Err(uneven(rate_hz))),
                 (None, None, Some(per_second)) => {
                     let step_s = (self.step / per_second) as f32;
-                    let text = format!("{name} names no unit; to judge by its values, it steps by {step_s} s");
+                    let text = format!("{name} names no unit; judging by its values, it steps by {step_s} s");
                     // A sixtieth is a second in minutes or a minute in hours, and a half may be seconds or minutes.
                     match are_trends(served) && self.step < 0.95 {
                         true => notes
@@ -152,7 +152,7 @@ impl TimeVector {
             }
             if times.len > MAX_STAMPS as u64 || times.len * served.len() as u64 > MAX_STAMPED_VALUES as u64 {
                 let limits = format!("{MAX_STAMPS} stamps or {MAX_STAMPED_VALUES} values");
-                return Ok(Err(format!("the times in {name} are past the limit of {limits}")));
+                return Ok(Err(format!("the times in {name} exceed the limit of {limits}")));
             }
             let times_s: Vec<f64> = times.head(times.len)?.iter().map(to_seconds).collect();
             Placing::Stamped(noted_stamps(times_s, &times.name, notes))
@@ -173,7 +173,7 @@ impl TimeVector {
             timing.note_delivery(notes);
             let gaps = timing.stretches.len().saturating_sub(1);
             if gaps > 0 {
-                notes.say(format!("the times in {name} jump at {gaps} places, which are gaps"));
+                notes.say(format!("the times in {name} jump at {gaps} places, which are treated as gaps"));
             }
             let exact_hz = hint.map(|hint| hint.rate_hz).filter(|rate_hz| gaps == 0 && agrees(rate_hz));
             Placing::Even { rate_hz: exact_hz.unwrap_or(timing.rate_hz), stretches: timing.stretches }

@@ -148,7 +148,10 @@ fn on_one_clock(mut placed: Vec<Placed>, request: &ReadRequest, notes: &mut Note
     let telling = || placed.iter().filter(|it| it.series.is_telling());
     let kinds: BTreeSet<_> = telling().map(|it| it.start.map(|(_, clock)| is_dated(clock))).collect();
     if kinds.len() > 1 && telling().any(|it| it.start.is_some_and(|(origin_s, _)| origin_s != 0.0)) {
-        notes.warn("the signals do not all have times on one clock; those that cannot be compared start together");
+        notes.warn(
+            "the signals do not all have times on one clock; those that cannot be aligned are \
+             assumed to start together",
+        );
     }
     for (owner, Placed { series, signal, start }) in owners.iter().zip(&mut placed) {
         let Some((origin_s, clock)) = *start else { continue };

@@ -75,7 +75,7 @@ impl Header {
         limits::check_channels(path, count)?;
         let per_signal = read_part(count * PART_LEN)?;
         if general[1..].iter().chain(&per_signal).any(|byte| !(b' '..=b'~').contains(byte)) {
-            notes.warn("the EDF header holds bytes that are not printable ASCII; reading on");
+            notes.warn("the EDF header contains bytes that are not printable ASCII; it was read anyway");
         }
         let mut decimal = |text: &str| {
             if text.contains(',') {
@@ -94,7 +94,7 @@ impl Header {
             let per_record = decimal(&per_record[index])
                 .filter(|&count| count.fract() == 0.0 && (0.0..1e8).contains(&count))
                 .ok_or_else(|| {
-                    invalid(&format!("the number of samples a record of signal {index}"), &per_record[index])
+                    invalid(&format!("the number of samples per record of signal {index}"), &per_record[index])
                 })?;
             let ranges = [&physical_min, &physical_max, &digital_min, &digital_max].map(|of| decimal(&of[index]));
             signals.push(SignalHeader {
@@ -198,7 +198,7 @@ fn start_date(date: &str, recording: &str, notes: &mut Notes) -> Option<[i16; 3]
 fn start_time_s(time: &str, notes: &mut Notes) -> Option<f64> {
     let clock = three_numbers(time).filter(|clock| matches!(clock, [0..24, 0..60, 0..=60]));
     if clock.is_none() || time.contains(':') {
-        notes.warn("the start time is not hh.mm.ss; times count from the first sample as always");
+        notes.warn("the start time is not hh.mm.ss; times are counted from the first sample as usual");
     }
     clock.map(|parts| parts.iter().fold(0.0, |sum, &part| sum * 60.0 + f64::from(part)))
 }

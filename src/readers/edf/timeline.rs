@@ -83,7 +83,8 @@ impl Timeline {
             }
             if untimed_records > 0 {
                 notes.warn(format!(
-                    "{untimed_records} data records have no onset, so a gap before them would go unseen"
+                    "{untimed_records} data records have no onset, so a gap before them would \
+                     not be detected"
                 ));
             }
         } else if early_records > 0 {

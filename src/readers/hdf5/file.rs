@@ -112,13 +112,20 @@ fn guarded<T>(path: &Path, call: impl FnOnce() -> Outcome<T>) -> Result<T> {
             cause = source;
         }
         let text: String = cause.to_string().chars().filter(|char| !char.is_control()).take(LONGEST_CAUSE).collect();
-        let repack = "h5repack can give a sound file smaller chunks";
+        let repack = "if the file is intact, h5repack can rewrite it with smaller chunks";
         let problem = match cause {
             Fault::InvalidMagic => "not an HDF5 file, or a truncated one: it has no signature".to_owned(),
-            Fault::ResourceLimit(_) => format!("the HDF5 file is damaged or past a limit ({text}); {repack}"),
-            Fault::UnsupportedLayoutClass(VIRTUAL) => "a virtual data set keeps its group from being read".to_owned(),
-            Fault::UnsupportedFilter(_) => format!("its compression is not read ({text}); save it again with gzip"),
-            _ => format!("the HDF5 file is damaged or truncated, or uses a feature that is not read: {text}"),
+            Fault::ResourceLimit(_) => format!("the HDF5 file is damaged or exceeds a limit ({text}); {repack}"),
+            Fault::UnsupportedLayoutClass(VIRTUAL) => {
+                "a virtual data set prevents its group from being read".to_owned()
+            }
+            Fault::UnsupportedFilter(_) => {
+                format!("its compression is not supported ({text}); save it again with gzip")
+            }
+            _ => format!(
+                "the HDF5 file is damaged or truncated, or uses a feature that is not supported: \
+                 {text}"
+            ),
         };
         Error::input(path, problem)
     })

@@ -99,7 +99,7 @@ fn stretches(counter: &Matrix, rate_hz: f64, file: &OpenFile, notes: &mut Notes)
     })?;
     if lost > 0 {
         notes.warn(format!(
-            "the frame counter shows {lost} lost samples at {} places, which are gaps",
+            "the frame counter shows {lost} lost samples at {} places, which are treated as gaps",
             stretches.len() - 1
         ));
     }

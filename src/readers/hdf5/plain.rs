@@ -41,7 +41,7 @@ impl Walk<'_> {
         self.add_attributes(scope, self.file.group_attributes(group)?)?;
         let (groups, sets) = match self.file.members(group) {
             Err(error) if depth > 0 => {
-                self.notes.warn(format!("passed over the group {}: {}", quoted(scope), error.without_path()));
+                self.notes.warn(format!("skipped the group {}: {}", quoted(scope), error.without_path()));
                 return Ok(());
             }
             members => members?,

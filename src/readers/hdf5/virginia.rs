@@ -206,7 +206,10 @@ impl Archive<'_> {
         let by_rate_s = || entry.attributes.number("Sample Frequency (Hz)").map(|rate_hz| len as f64 / rate_hz);
         period_s(&entry.attributes).or_else(by_rate_s).or_else(|| period_s(&self.attributes)).unwrap_or_else(|| {
             let steps_s: Vec<f64> = stamps_s.windows(2).map(|pair| pair[1] - pair[0]).collect();
-            notes.say(format!("{} gives no sample period, so its time stamps give the rate", quoted(&entry.label)));
+            notes.say(format!(
+                "{} gives no sample period, so its rate is derived from its time stamps",
+                quoted(&entry.label)
+            ));
             if steps_s.is_empty() { f64::NAN } else { median(&steps_s) }
         })
     }

@@ -182,7 +182,7 @@ impl Elements<'_> {
         if self.unpacked.len > MAX_UNPACKED_BYTES {
             return Err(Error::input(
                 self.path,
-                format!("it unpacks to over the limit of {} GB", MAX_UNPACKED_BYTES >> 30),
+                format!("it unpacks to more than the limit of {} GB", MAX_UNPACKED_BYTES >> 30),
             ));
         }
         while len > 0 {

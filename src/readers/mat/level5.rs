@@ -51,7 +51,10 @@ pub(super) fn read(path: &Path, big_endian: bool, notes: &mut Notes) -> Result<V
         }
     }
     if position < file_len {
-        notes.warn(format!("the MATLAB file may be truncated: its last {} bytes are no variable", file_len - position));
+        notes.warn(format!(
+            "the MATLAB file may be truncated: its last {} bytes do not form a variable",
+            file_len - position
+        ));
     }
     Ok(walk.variables)
 }

@@ -33,8 +33,10 @@ pub(super) fn read(request: &ReadRequest, notes: &mut Notes) -> Result<Recording
     } else if expected < 2 {
         return Err(refuse("the array is empty, or holds a single number".to_owned()));
     } else if found > expected {
-        notes
-            .warn("the NumPy file goes on after its array, as when several are saved into one; only the first is read");
+        notes.warn(
+            "the NumPy file continues after its array, as happens when several arrays are \
+                 saved into one file; only the first is read",
+        );
     }
     let store =
         RawStore { bytes: Bytes::in_file(path, header.len), number: header.number, big_endian: header.big_endian };
@@ -72,7 +74,7 @@ impl Header {
         let (text_len, text_at) = match *start.strip_prefix(SIGNATURE).ok_or("not a NumPy file: it has no signature")? {
             [1, _, low, high, ..] => (usize::from(u16::from_le_bytes([low, high])), 10),
             [2 | 3, _, a, b, c, d, ..] => (u32::from_le_bytes([a, b, c, d]) as usize, 12),
-            [version @ (4..), ..] => return Err(format!("version {version} of the NumPy format is not read")),
+            [version @ (4..), ..] => return Err(format!("version {version} of the NumPy format is not supported")),
             _ => return Err(damaged()),
         };
         let text = files::decode_text(start[text_at..].get(..text_len).ok_or_else(damaged)?);
@@ -93,7 +95,10 @@ impl Header {
             "f8" => Number::F64,
             _ => {
                 let advice = "save plain numbers, as numpy.save(name, values.astype(float)) does";
-                return Err(format!("the array has the type {}, which is not read; {advice}", files::quoted(kind)));
+                return Err(format!(
+                    "the array has the type {}, which is not supported; {advice}",
+                    files::quoted(kind)
+                ));
             }
         };
         let is_fortran_order = match value("fortran_order")? {

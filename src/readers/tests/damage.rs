@@ -121,7 +121,7 @@ proptest! {
         // A header's last fields are optional, and annotations can end by chance on what looks like their end mark.
         let may_look_whole = name.ends_with(".hea") || name == "r.qrsc" && files[target].1[..len].ends_with(&[0, 0]);
         if !may_look_whole {
-            let is_reported = |text: &str| ["truncated", "empty", "passed over"].iter().any(|word| text.contains(word));
+            let is_reported = |text: &str| ["truncated", "empty", "skipped"].iter().any(|word| text.contains(word));
             prop_assert!(notes.is_none_or(|notes| notes.warnings().any(is_reported)), "{} cut to {}", name, len);
         }
     }

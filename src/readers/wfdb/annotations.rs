@@ -71,7 +71,8 @@ pub(crate) fn read(
         None => notes.warn(format!("{name} is truncated: it has no end mark; reading its {count} annotations")),
         Some(rest) if is_padding(rest) => {}
         Some(rest) => notes.warn(format!(
-            "{name} goes on for {} bytes after its end mark; reading only the {count} annotations before it",
+            "{name} continues for {} bytes after its end mark; reading only the {count} \
+             annotations before it",
             rest.len()
         )),
     }

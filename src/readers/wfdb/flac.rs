@@ -69,7 +69,7 @@ impl FlacStore {
             if store.len > MAX_UNPACKED_BYTES / size_of::<f64>() as u64 {
                 return Err(Error::input(
                     path,
-                    format!("it unpacks to over the limit of {} GB", MAX_UNPACKED_BYTES >> 30),
+                    format!("it unpacks to more than the limit of {} GB", MAX_UNPACKED_BYTES >> 30),
                 ));
             }
             if store.len - last_checkpoint >= CHECKPOINT_SPACING {

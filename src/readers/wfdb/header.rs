@@ -126,7 +126,7 @@ impl SignalLine {
         let storage = fields.next().ok_or("the sample format is missing")?;
         let modifier = |sign: char| split(storage, sign).1.and_then(|rest| rest.split(['x', ':', '+']).next());
         let format = number(storage.split(['x', ':', '+']).next().unwrap_or_default(), "sample format")?;
-        let per_frame: u32 = optional(modifier('x'), "number of samples a frame")?.unwrap_or(1);
+        let per_frame: u32 = optional(modifier('x'), "number of samples per frame")?.unwrap_or(1);
         let skew: u32 = optional(modifier(':'), "skew")?.unwrap_or(0);
         let byte_offset = optional(modifier('+'), "byte offset")?.unwrap_or(0);
 
@@ -193,7 +193,7 @@ fn split(text: &str, at: char) -> (&str, Option<&str>) {
 
 fn number<T: FromStr>(text: &str, what: &str) -> Result<T, String> {
     text.parse()
-        .map_err(|_| format!("the {what} is {}, which is not a valid number or is past the limit", quoted(text)))
+        .map_err(|_| format!("the {what} is {}, which is not a valid number or exceeds the limit", quoted(text)))
 }
 
 fn optional<T: FromStr>(text: Option<&str>, what: &str) -> Result<Option<T>, String> {

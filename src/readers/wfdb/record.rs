@@ -163,11 +163,14 @@ impl Record {
             if signal.stretches.is_empty() {
                 (signal.per_frame, signal.unit) = (line.per_frame, line.unit.clone());
             } else if line.per_frame != signal.per_frame {
-                notes.warn(format!("{} has another rate in some segments, which become gaps", quoted(&signal.label)));
+                notes.warn(format!(
+                    "{} has a different rate in some segments, which become gaps",
+                    quoted(&signal.label)
+                ));
                 continue;
             } else if line.unit != signal.unit {
                 notes.warn(format!(
-                    "{} has another unit in some segments, which is not converted",
+                    "{} has a different unit in some segments, which is not converted",
                     quoted(&signal.label)
                 ));
             }

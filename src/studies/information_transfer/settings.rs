@@ -13,7 +13,7 @@ settings! {
         longest_lag: usize = 15, 0..=100;
         /// From breathing to RR, the groups are compared on the lags up to this only.
         longest_compared_lag_to_rr: usize = 3, 0..=100;
-        /// The lag of the mediation tests (our choice) and of the counts of kept values.
+        /// The lag used for the mediation tests (our choice) and for counting the selected past values.
         examined_lag: usize = 0, 0..=100;
         /// What a lag means, in place of coupling.transfer_entropy.convention.
         convention: Convention = Convention::Published;
@@ -81,8 +81,8 @@ settings! {
         categories: Vec<String> = ["sex", "delivery"].map(Into::into).into();
         /// Those that enter as numbers.
         numbers: Vec<String> = vec!["hours_of_life".into()];
-        /// A column is used if it is filled in for this share of the recordings; the other recordings are then left
-        /// out of the analyses of variance (our choice).
+        /// A column is used if it is filled in for this proportion of the recordings; the other recordings are then
+        /// left out of the analyses of variance (our choice).
         least_filled_fraction: f64 = 0.8, 0.0..=1.0;
     }
 }

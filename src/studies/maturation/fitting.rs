@@ -15,22 +15,26 @@ settings! {
     struct ModelSettings {
         /// How often the LASSO is run, each time with new folds.
         lasso_repeats: usize = 20, 1..=200;
-        /// A feature is kept if at least this share of those runs choose it.
+        /// A feature is retained if it is selected in at least this proportion of those runs.
         least_chosen_fraction: f64 = 0.4, 0.01..=1.0;
-        /// The folds that choose the LASSO's penalty. An infant's recordings share a fold (both our choice).
+        /// The number of cross-validation folds for choosing the LASSO penalty. All recordings of an infant are in the
+        /// same fold (both our choice).
         lasso_folds: usize = 10, 3..=100;
-        /// Which penalty the folds settle on (our choice).
+        /// The rule by which cross-validation chooses the penalty (our choice).
         penalty: PenaltyRule = PenaltyRule::OneStandardError;
         /// The number of random splits into a training and a test set.
         splits: usize = 20, 1..=1000;
-        /// The test set's share of the recordings, or of the infants.
+        /// The proportion of the recordings, or of the infants, in the test set.
         test_fraction: f64 = 0.3, 0.05..=0.5;
-        /// What more than this share of a scheme's recordings lack is no candidate (our choice).
+        /// A feature that is missing in more than this proportion of a scheme's recordings is not a candidate (our
+        /// choice).
         most_missing_fraction: f64 = 0.1, 0.0..=0.9;
-        /// A model is said to beat the mean age only if its error is lower by at least this share (our choice).
+        /// A model counts as better than predicting the mean age only if its mean absolute error is lower by at least
+        /// this proportion (our choice).
         least_gain_fraction: f64 = 0.1, 0.0..=0.9;
-        /// The schemes whose models are saved. `predict` takes, of those that a recording has windows for, the one with
-        /// the least error on unseen infants, preferring those that beat the mean age (our choice).
+        /// The schemes whose models are saved. Among those for which a recording has windows, `predict` uses the one
+        /// with the lowest cross-validated error, preferring models that are better than predicting the mean age (our
+        /// choice).
         saved_schemes: Vec<Scheme> = super::SCHEMES.into();
     }
     check = |model| match model.saved_schemes.is_empty() {

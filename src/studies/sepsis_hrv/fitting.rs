@@ -27,24 +27,24 @@ settings! {
         terms: Vec<String> = Vec::new();
         /// Columns that stay in every model, and that the tests of the measures are adjusted for. `--adjust` sets them.
         adjust: Vec<String> = Vec::new();
-        /// A smaller gain in cross-validated AUC, over chance or over the terms that are no measures, is not claimed
-        /// (our choice).
+        /// A smaller increase in the cross-validated area under the ROC curve (AUC), over chance or over a model of the
+        /// clinical terms alone, is not reported as an improvement (our choice).
         least_auc_gain: f64 = 0.05, 0.0..=0.5;
         /// A measure is a candidate if its Mann-Whitney p-value is below this.
         entry_p_value: f64 = 0.15, 0.0..=1.0;
         /// Whether the sheet's weight_g is tried too. `predict` then needs the weight, if the model keeps it.
         with_weight: bool = true;
-        /// What more than this share of the infants lack is no candidate (our choice).
+        /// A variable that is missing in more than this proportion of the infants is not a candidate (our choice).
         most_missing_fraction: f64 = 0.1, 0.0..=0.9;
-        /// Odds ratios are given for a rise of this much in a measure.
+        /// Odds ratios are given per increase of this much in a measure.
         measure_step: f64 = 0.1, 1e-6..=1e6;
-        /// The odds ratio of weight is given for a rise of this much.
+        /// The odds ratio of weight is given per increase of this much.
         weight_step_g: f64 = 100.0, 1.0..=10_000.0;
-        /// The folds of the cross-validation; fewer if a group has fewer infants (our choice).
+        /// The number of cross-validation folds; fewer are used if a group has fewer infants (our choice).
         folds: usize = 5, 3..=100;
         /// How often the cross-validation is repeated with new folds (our choice).
         repeats: usize = 20, 1..=1000;
-        /// `predict` moves the run on by this many beats (our choice).
+        /// `predict` advances the run in steps of this many beats (our choice).
         prediction_step_beats: usize = 512, 16..=1_000_000;
     }
 }

@@ -46,12 +46,12 @@ settings! {
         /// The columns of the sheet, with two levels each, that the measures are tested against. Empty takes every
         /// such column.
         factors: Vec<String> = Vec::new();
-        /// The measures whose ROC areas are compared with each other.
+        /// The measures whose areas under the ROC curve are compared with each other.
         compared_measures: Vec<String> = ["sampen", "apen", "dfa_alpha2"].map(Into::into).into();
-        /// A table of counts gets the chi-square test if every cell expects this many infants, and otherwise Fisher's
-        /// (our choice).
+        /// A contingency table gets the chi-square test if every expected count is at least this, and otherwise
+        /// Fisher's exact test (our choice).
         least_expected_count: f64 = 5.0, 0.0..=1e6;
-        /// A column of words with more levels than this is not compared between the groups (our choice).
+        /// A categorical column with more levels than this is not compared between the groups (our choice).
         most_levels: usize = 6, 2..=20;
         /// The run of beats that is measured.
         segment: SegmentSettings = SegmentSettings::default();

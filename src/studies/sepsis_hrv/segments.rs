@@ -20,11 +20,11 @@ settings! {
         /// `first`: a recording gives its first run, as in the paper. `all`: the median over all its runs, which do not
         /// overlap. `--runs` sets it.
         runs: Runs = Runs::First;
-        /// The largest share of them that cleaning may have inserted, replaced or rejected (our choice).
+        /// The largest proportion of them that cleaning may have inserted, replaced or rejected (our choice).
         most_corrected_fraction: f64 = 0.05, 0.0..=1.0;
         /// Distribution, time domain, entropies and alpha1 are medians over windows of this many intervals.
         window_beats: usize = 1024, 16..=100_000;
-        /// The share of each window that the next one repeats.
+        /// The overlap between successive windows, as a proportion.
         window_overlap: f64 = 0.5, 0.0..=0.95;
     }
     check = |segment| match segment.window_beats <= segment.beats {

@@ -70,31 +70,31 @@ settings! {
         rate_hz: f64 = 4.0, 0.5..=20.0;
         /// How intervals are put on the grid. Our choice.
         interpolation: Interpolation = Interpolation::Linear;
-        /// The longest hole in either series that is bridged. Our choice.
+        /// The longest gap in either series that is interpolated. Our choice.
         longest_bridge_s: f64 = 5.0, 0.0..=60.0;
         /// A sample is bradycardic if its RR reaches this, and so does the mean of it and the next.
         bradycardia_rr_ms: f64 = 600.0, 200.0..=3000.0;
-        /// Bins for each series. Our choice.
+        /// The number of histogram bins for each series. Our choice.
         bins: usize = 32, 2..=256;
         /// `own`: the bins span each series' range in that condition. `shared`: they span both series in both
         /// conditions, so that a bin is the same interval in seconds everywhere. Our choice.
         edges: BinEdges = BinEdges::Own;
-        /// How often cleaning, drawing and measuring are repeated; the table holds the medians.
+        /// How often cleaning, sampling and estimation are repeated; the table gives the medians.
         repeats: usize = 100, 1..=10_000;
-        /// For the chance level: how often in each repeat the runs exchange their breathing, at most once for every other
-        /// run. For two columns of a table it is the number of circular shifts. Our choice.
+        /// The number of surrogates per repeat for the chance level, in which the runs exchange their breathing (at
+        /// most one for every other run). For two columns of a table it is the number of circular shifts. Our choice.
         chance_shifts: usize = 20, 1..=1000;
-        /// The least such circular shift, or a quarter of the series if that is less. Our choice.
+        /// The minimum circular shift, or a quarter of the series if that is less. Our choice.
         min_shift_s: f64 = 60.0, 0.0..=86_400.0;
         /// Matched runs lie at least this far from any bradycardia. Our choice.
         bradycardia_margin_s: f64 = 60.0, 0.0..=3600.0;
         /// Matched runs lie at least this far apart, and bradycardic samples that lie closer form one run. Our choice.
         run_gap_s: f64 = 10.0, 0.0..=600.0;
-        /// A breath interval of this length counts as a pause, and it earns a warning if cleaning erases one during a
-        /// bradycardia. Our choice.
+        /// A breath interval of at least this length counts as a pause. A warning is given if cleaning removes a pause
+        /// during a bradycardia. Our choice.
         pause_s: f64 = 5.0, 0.5..=600.0;
-        /// So it does if cleaning replaces or rejects the breathing of more than this share of the time in bradycardia.
-        /// Our choice.
+        /// A warning is also given if cleaning replaces or rejects the breathing during more than this proportion of
+        /// the time in bradycardia. Our choice.
         notable_erased_fraction: f64 = 0.05, 0.0..=1.0;
         /// With fewer bradycardic samples than this there are no measures. Our choice.
         min_samples: usize = 32, 2..=1_000_000;
@@ -220,7 +220,10 @@ impl Repeat {
         }
         let published = match samples.draw_scattered(count, &mut random) {
             Some(others) => Ok([samples.bradycardic.clone(), others]),
-            None => Err(Absent::new("most samples are bradycardic, so as many others cannot be drawn")),
+            None => Err(Absent::new(
+                "most samples are bradycardic, so an equal number of other samples cannot be \
+                 drawn",
+            )),
         };
         let matched = match samples.draw_matched(settings.samples_in(settings.run_gap_s), &mut random) {
             runs if count_in(&runs[0]) >= needed => Ok(runs),

@@ -9,64 +9,68 @@ pub(crate) const RR_ENTROPY: Definition = Definition::new(
     "entropy_rr_bits",
     "Entropy of RR",
     "bits",
-    "How widely the RR intervals are spread over their bins.",
+    "The Shannon entropy of the histogram of RR intervals.",
 )
 .after("Porta-García 2023");
 pub(crate) const BREATH_ENTROPY: Definition = Definition::new(
     "entropy_breath_bits",
     "Entropy of breath intervals",
     "bits",
-    "How widely the breath intervals are spread over their bins.",
+    "The Shannon entropy of the histogram of breath intervals.",
 )
 .after("Porta-García 2023");
 const ENTROPY: Definition =
-    Definition::new("entropy_*_bits", "Entropy", "bits", "How widely a series is spread over its bins.")
+    Definition::new("entropy_*_bits", "Entropy", "bits", "The Shannon entropy of the histogram of one series.")
         .after("Porta-García 2023");
 const JOINT_ENTROPY: Definition = Definition::new(
     "joint_entropy_bits",
     "Joint entropy",
     "bits",
-    "How widely the pairs of values are spread over their bins.",
+    "The Shannon entropy of the joint histogram of the two series.",
 )
 .after("Porta-García 2023");
 pub(crate) const MUTUAL: Definition = Definition::new(
     "mi_bits",
     "Mutual information",
     "bits",
-    "How much one series tells about the other at the same moment. It is above 0 by chance too.",
+    "The information that one series gives about the other at the same moment. It is above 0 \
+     even for unrelated series.",
 )
 .after("Porta-García 2023");
 const MUTUAL_CHANCE: Definition = Definition::new(
     "mi_chance_bits",
     "Mutual information by chance",
     "bits",
-    "The mutual information of like series that have nothing to do with each other.",
+    "The mutual information of surrogate data, in which the two series are unrelated.",
 );
 pub(crate) const MUTUAL_EXCESS: Definition = Definition::new(
     "mi_excess_bits",
     "Mutual information above chance",
     "bits",
-    "The mutual information less its chance level.",
+    "The mutual information minus its chance level.",
 );
 pub(crate) const CROSS_TO_BREATH: Definition = Definition::new(
     "cross_entropy_rr_breath_bits",
     "Cross-entropy, RR to breath",
     "bits",
-    "How badly the distribution of the breath intervals describes that of the RR intervals.",
+    "The cross-entropy of the RR distribution relative to the breath-interval distribution. It \
+     is higher when the two differ.",
 )
 .after("Porta-García 2023");
 pub(crate) const CROSS_TO_RR: Definition = Definition::new(
     "cross_entropy_breath_rr_bits",
     "Cross-entropy, breath to RR",
     "bits",
-    "How badly the distribution of the RR intervals describes that of the breath intervals.",
+    "The cross-entropy of the breath-interval distribution relative to the RR distribution. It \
+     is higher when the two differ.",
 )
 .after("Porta-García 2023");
 const CROSS_ENTROPY: Definition = Definition::new(
     "cross_entropy_*_bits",
     "Cross-entropy",
     "bits",
-    "How badly the distribution of the second series describes that of the first.",
+    "The cross-entropy of the distribution of the first series relative to that of the second. \
+     It is higher when the two differ.",
 )
 .after("Porta-García 2023");
 pub(crate) const MEAN_BREATH_INTERVAL: Definition = Definition::new(
@@ -122,7 +126,10 @@ impl Comparison {
         let erased = self.erased[Condition::Bradycardic as usize];
         erased.is_notable(settings.notable_erased_fraction).then(|| {
             let how = erased.in_words(settings);
-            format!("for the information measures, {how}; coupling.information.cleaning = \"default\" keeps the breathing as it was")
+            format!(
+                "for the information measures, {how}; set coupling.information.cleaning = \
+                 \"default\" to leave the breathing unchanged"
+            )
         })
     }
 }
@@ -134,7 +141,8 @@ impl ErasedBreathing {
             (0, _) => String::new(),
             (erased, all) => {
                 format!(
-                    ", which erased {erased} of the {all} breathing pauses of {} s or more during bradycardia",
+                    ", which removed {erased} of the {all} breathing pauses of {} s or more \
+                     during bradycardia",
                     settings.pause_s
                 )
             }

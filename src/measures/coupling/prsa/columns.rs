@@ -8,7 +8,8 @@ pub(crate) const BREATHING_CURVE: WithChance = with_chance!(
     "PRSA curve of breathing",
     "SD",
     Linear,
-    "The mean breathing signal at so many beats from a change in RR.",
+    "The mean breathing signal at each offset, in beats, from a change in the RR interval (the \
+     anchor).",
     "Joshi 2019"
 );
 pub(crate) const BREATHING_RANGE: WithChance = with_chance!(
@@ -24,7 +25,8 @@ pub(crate) const BREATHING_CENTRE: WithChance = with_chance!(
     "PRSA central range of breathing",
     "SD",
     Linear,
-    "The range of the PRSA curve of breathing close to the anchor, which slow waves hardly affect.",
+    "The range of the PRSA curve of breathing close to the anchor, which is little affected by \
+     slow oscillations.",
     ""
 );
 pub(crate) const BREATHING_CAPACITY: WithChance = with_chance!(
@@ -32,7 +34,7 @@ pub(crate) const BREATHING_CAPACITY: WithChance = with_chance!(
     "PRSA capacity of breathing",
     "SD",
     Linear,
-    "The step in the mean breathing signal at a change in RR. It is negative for breathing out.",
+    "The step in the mean breathing signal at a change in RR. It is negative for expiration.",
     "Joshi 2019"
 );
 pub(crate) const RR_CURVE: WithChance = with_chance!(
@@ -40,7 +42,8 @@ pub(crate) const RR_CURVE: WithChance = with_chance!(
     "PRSA curve of RR",
     "ms",
     Linear,
-    "The mean RR interval at so many beats from a change in the breathing signal, less that of all the beats.",
+    "The mean RR interval at each offset, in beats, from a change in the breathing signal, minus \
+     the overall mean RR interval.",
     "Joshi 2019"
 );
 pub(crate) const RR_RANGE: WithChance = with_chance!(
@@ -56,7 +59,8 @@ pub(crate) const RR_CENTRE: WithChance = with_chance!(
     "PRSA central range of RR",
     "ms",
     Linear,
-    "The range of the PRSA curve of RR close to the anchor, which slow waves hardly affect.",
+    "The range of the PRSA curve of RR close to the anchor, which is little affected by slow \
+     oscillations.",
     ""
 );
 pub(crate) const RR_CAPACITY: WithChance = with_chance!(
@@ -64,7 +68,8 @@ pub(crate) const RR_CAPACITY: WithChance = with_chance!(
     "PRSA capacity of RR",
     "ms",
     Linear,
-    "The step in the mean RR interval at a change in the breathing signal. It is positive for a slowing heart.",
+    "The step in the mean RR interval at a change in the breathing signal. It is positive when \
+     the heart slows.",
     "Joshi 2019"
 );
 

@@ -31,7 +31,8 @@ choices! {
 settings! {
     /// Bivariate phase-rectified signal averaging (Joshi 2019; the formula after Schumann 2008, unconfirmed).
     struct PrsaSettings {
-        /// For each T, a beat is an anchor if the mean of T values from it is above, or below, that of the T before.
+        /// For each scale T, a beat is an anchor if the mean of the T values from it onwards is above, or below, the
+        /// mean of the T values before it.
         scales_beats: Vec<usize> = vec![1, 10];
         /// The curves run from this many beats before the anchor to as many after.
         reach_beats: usize = 20, 2..=200;

@@ -20,8 +20,8 @@ pub(crate) const PORGES_BOHRER: Definition = Definition::new(
     "rsa_porges_bohrer_ln_ms2",
     "RSA, Porges-Bohrer",
     "ln ms²",
-    "The logarithm of the variance of RR in the band of breathing. It does not use the breathing signal, so it has no \
-     chance level.",
+    "The logarithm of the variance of RR intervals in the respiratory frequency band. It does \
+     not use the breathing signal, so it has no chance level.",
 )
 .on_request();
 pub(crate) const PEAK_VALLEY: WithChance = with_chance!(
@@ -29,7 +29,8 @@ pub(crate) const PEAK_VALLEY: WithChance = with_chance!(
     "RSA, peak-valley",
     "ms",
     Linear,
-    "The longest RR interval in expiration less the shortest in inspiration, averaged over the breaths.",
+    "The longest RR interval in expiration minus the shortest in inspiration, averaged over the \
+     breaths.",
     ""
 );
 pub(crate) const COHERENCE: WithChance = with_chance!(
@@ -37,7 +38,7 @@ pub(crate) const COHERENCE: WithChance = with_chance!(
     "Coherence",
     "",
     Share,
-    "The share of the variance of RR at the breathing frequency that breathing explains.",
+    "The proportion of the RR variance at the breathing frequency that is explained by breathing.",
     "Indic 2011"
 );
 pub(crate) const GAIN: WithChance = with_chance!(
@@ -45,7 +46,8 @@ pub(crate) const GAIN: WithChance = with_chance!(
     "Gain from breathing to RR",
     "ms/SD",
     Linear,
-    "How far RR moves at the breathing frequency for one standard deviation of the breathing signal.",
+    "The change in RR interval, at the breathing frequency, per standard deviation of the \
+     breathing signal.",
     ""
 );
 
@@ -73,7 +75,7 @@ settings! {
     /// Respiratory sinus arrhythmia and coherence.
     struct RsaSettings {
         /// For the peak-valley method, inspiration and expiration are each extended by this many mean RR intervals. Our
-        /// choice; the 750 ms that adults take is most of an infant's breath.
+        /// choice; the 750 ms used in adults is most of an infant's breath.
         extension_rr: f64 = 1.0, 0.0..=10.0;
         /// The Porges-Bohrer method.
         porges_bohrer: PorgesBohrerSettings = PorgesBohrerSettings::default();
@@ -151,17 +153,20 @@ fn entry(found: Measure<&Found>, settings: &RsaSettings) -> Entry {
     GAIN.add_untested(&mut measures, &compare(|transfer| transfer.gain_ms_per_sd));
     let (at_peak, few) = (at_peak.ok(), settings.coherence.noted_below_segments);
     if at_peak.is_some_and(|at_peak| at_peak.segments < few) {
-        measures.remark(format!("coherence rests on fewer than {few} segments, which raises its chance level"));
+        measures.remark(format!("coherence is based on fewer than {few} segments, which raises its chance level"));
     }
     let is_coherent = coherence.as_ref().is_ok_and(|coherence| coherence.p_value <= SIGNIFICANCE);
     if is_coherent && peak_valley.is_ok_and(|swing| swing.value < swing.chance) {
         measures.remark(
-            "RR follows breathing but is not longest in expiration, so the peak-valley method misses it (the heart lags, \
-             or the breathing signal is upside down)",
+            "RR follows breathing but is not longest in expiration, so the peak-valley method \
+             misses it (the heart lags, or the breathing signal is inverted)",
         );
     }
     if coherence.is_ok_and(|coherence| coherence.chance > STEADY_COHERENCE) {
-        measures.remark("breathing is so steady that it stays coherent after a shift, so chance can hide coupling");
+        measures.remark(
+            "breathing is so regular that it stays coherent in time-shifted surrogates, so a \
+             high chance level can hide coupling",
+        );
     }
     let basis = Row::default()
         .with("peak_valley_missing_fraction", swings.ok().map(|swings| swings.real.missing_fraction()))

@@ -13,11 +13,11 @@ const ROUNDING: f64 = 1e-10;
 
 settings! {
     struct PorgesBohrerSettings {
-        /// The rate of the tachogram. Adults take 2 Hz; that for newborns is unconfirmed.
+        /// The resampling rate of the RR series. 2 Hz is used in adults; the value for newborns is unconfirmed.
         rate_hz: f64 = 5.0, 1.0..=20.0;
-        /// The odd number of points of the moving cubic that is subtracted.
+        /// The number of points, which must be odd, of the moving cubic polynomial that is subtracted.
         trend_points: usize = 21, 5..=201;
-        /// The band of breathing. Adults take 0.12 to 0.4 Hz; that for newborns is unconfirmed.
+        /// The respiratory frequency band. 0.12 to 0.4 Hz is used in adults; the band for newborns is unconfirmed.
         band_hz: [f64; 2] = [0.3, 1.3];
         /// The logarithm of the variance is averaged over epochs of this length.
         epoch_s: f64 = 30.0, 5.0..=600.0;
@@ -41,7 +41,7 @@ pub(super) fn log_variance(stretches: &[Stretch], settings: &PorgesBohrerSetting
         variances.extend(rest.chunks_exact(epoch).map(variance));
     }
     if variances.is_empty() {
-        return Err(Absent::new(format!("no stretch holds an epoch of {} s", settings.epoch_s)));
+        return Err(Absent::new(format!("no uninterrupted period contains an epoch of {} s", settings.epoch_s)));
     } else if variances.iter().any(|&variance| variance < ROUNDING) {
         return Err(Absent::new("RR does not vary in one of the epochs"));
     }

@@ -24,8 +24,10 @@ pub(crate) struct WithChance {
 macro_rules! with_chance {
     ($column:literal, $label:literal, $unit:literal, $scale:ident, $meaning:literal, $source:literal) => {{
         use $crate::measures::definition::{Definition, Scale};
-        let by_chance = "The mean size of the same measure after shifting the breathing in time.";
-        let of_test = "The share of all alignments of breathing and heart, the real one among them, that give as much.";
+        let by_chance = "The mean magnitude of the same measure in surrogate data, in which the breathing is \
+             shifted in time.";
+        let of_test = "The proportion of all alignments of breathing and heart, including the real one, \
+             that give a value at least as large.";
         $crate::measures::coupling::stretches::WithChance {
             value: Definition::new($column, $label, $unit, $meaning).on(Scale::$scale).after($source).on_request(),
             chance: Definition::new(concat!("chance_", $column), concat!($label, " by chance"), $unit, by_chance)

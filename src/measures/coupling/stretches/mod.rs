@@ -27,17 +27,18 @@ settings! {
         shortest_s: f64 = 90.0, 10.0..=86_400.0;
         /// A window whose stretches add up to less than this gets a note. Our choice.
         noted_below_s: f64 = 180.0, 0.0..=86_400.0;
-        /// A stretch is left out if more than this share of its intervals is corrected or beside an ectopic beat. Our
-        /// choice.
+        /// A stretch is left out if more than this proportion of its intervals is corrected or beside an ectopic beat.
+        /// Our choice.
         max_corrected_fraction: f64 = 0.05, 0.0..=0.5;
         /// The longest run of rejected or ectopic intervals that is bridged. Our choice.
         longest_bridge_s: f64 = 5.0, 0.0..=60.0;
-        /// RSA, coherence and PRSA are empty if more than this share of the breaths is shorter than two heartbeats. Our
-        /// choice.
+        /// RSA, coherence and PRSA are empty if more than this proportion of the breaths is shorter than two
+        /// heartbeats. Our choice.
         max_fast_breaths_fraction: f64 = 0.2, 0.0..=1.0;
-        /// Circular shifts of breathing against the heart. A p-value is at least 1 / (shifts + 1). Our choice.
+        /// The number of surrogates, which are circular shifts of the breathing. A p-value is at least 1 / (shifts +
+        /// 1). Our choice.
         shifts: usize = 99, 9..=9999;
-        /// The chance level is the mean over the shifts of at least this, either way. Our choice.
+        /// The chance level is the mean over the shifts that are at least this long, in either direction. Our choice.
         min_shift_s: f64 = 30.0, 0.0..=3600.0;
     }
     check = |settings| match settings.shortest_s >= 3.0 * settings.min_shift_s {
@@ -86,13 +87,14 @@ impl Rhythms<'_> {
         stretches.retain(|stretch| stretch.span.duration_s() >= shortest_s);
         if stretches.is_empty() {
             return Err(Absent::new(format!(
-                "needs {shortest_s} s of beats and breaths without a gap, a movement or a stop in breathing"
+                "needs {shortest_s} s of beats and breaths without a gap, movement or pause in \
+                 breathing"
             )));
         }
         stretches.retain(|stretch| stretch.corrected_fraction <= max_corrected_fraction);
         if stretches.is_empty() {
             let most = (max_corrected_fraction * 1e6).round() / 1e4;
-            return Err(Absent::new(format!("over {most} % of the intervals are corrected or beside ectopic beats")));
+            return Err(Absent::new(format!("over {most} % of the intervals are corrected or next to ectopic beats")));
         }
         Ok(stretches)
     }

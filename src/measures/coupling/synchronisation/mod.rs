@@ -16,10 +16,11 @@ use crate::{Progress, Result};
 
 pub(crate) const LOCKED: WithChance = with_chance!(
     "locked_fraction",
-    "Share of time synchronised",
+    "Proportion of time synchronised",
     "",
     Share,
-    "The share of the time in which the beats keep falling at the same phases of breathing.",
+    "The proportion of the time in which heartbeats repeatedly occur at the same phases of \
+     breathing.",
     "Lucchini 2017"
 );
 pub(crate) const INDEX: WithChance = with_chance!(
@@ -27,15 +28,16 @@ pub(crate) const INDEX: WithChance = with_chance!(
     "Synchronisation index",
     "",
     Share,
-    "How closely the beats keep to the same phases of breathing, at the nearest ratio of beats to breaths.",
+    "The strength of phase locking between heartbeats and breathing, at the nearest ratio of \
+     beats to breaths.",
     "Schäfer 1998"
 );
 pub(crate) const EPISODE: WithChance = with_chance!(
     "locked_episode_s",
-    "Length of a synchronised episode",
+    "Duration of synchronised episodes",
     "s",
     Linear,
-    "The mean length of the episodes of synchronisation.",
+    "The mean duration of the episodes of synchronisation.",
     "Lucchini 2017"
 );
 
@@ -137,7 +139,8 @@ fn among_the_ratios(beats_per_breath: f64, settings: &SynchronisationSettings) -
         return Ok(());
     };
     Err(Absent::new(format!(
-        "breathing is too {pace} for the ratios that are looked for ({beats_per_breath:.1} beats a breath)"
+        "breathing is too {pace} for the ratios that are tested ({beats_per_breath:.1} beats per \
+         breath)"
     )))
 }
 
@@ -153,7 +156,10 @@ fn entry(found: Measure<&Found>) -> Entry {
     INDEX.add(&mut measures, &compare(Totals::mean_index));
     EPISODE.add_untested(&mut measures, &episode);
     if locked.is_ok_and(|locked| locked.chance > STEADY_FRACTION) {
-        measures.remark("both rhythms are so steady that they stay in step after a shift, so chance can hide locking");
+        measures.remark(
+            "both rhythms are so regular that they stay synchronised in time-shifted surrogates, \
+             so a high chance level can hide locking",
+        );
     }
     let found = found.ok();
     let ratio = found.and_then(|found| found.totals.real.commonest_ratio());

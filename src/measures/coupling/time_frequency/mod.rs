@@ -37,7 +37,7 @@ settings! {
         rate_hz: f64 = 4.0, 0.5..=20.0;
         /// How RR intervals are put on that grid. Our choice.
         interpolation: Interpolation = Interpolation::Cubic;
-        /// The longest hole in the RR intervals that is bridged. Our choice.
+        /// The longest gap in the RR intervals that is interpolated. Our choice.
         longest_bridge_s: f64 = 5.0, 0.0..=60.0;
         /// The length L of the Hamming window that makes each narrow-band filter. Our choice.
         filter_s: f64 = 8.0, 1.0..=200.0;
@@ -45,7 +45,7 @@ settings! {
         window_s: f64 = 16.0, 2.0..=600.0;
         /// The longest delay, either way, over which R2 and h2 are maximised. Our choice.
         longest_delay_s: f64 = 2.0, 0.0..=30.0;
-        /// The filters lie this far apart, the first at half this. Our choice.
+        /// The spacing of the filters' centre frequencies; the first is at half this value. Our choice.
         frequency_step_hz: f64 = 0.02, 0.005..=1.0;
         /// The ascending edges of the bands.
         band_edges_hz: Vec<f64> = vec![0.0, 0.02, 0.2, 0.4, 0.6, 0.8, 1.0, 1.2, 1.4, 1.6, 1.8];
@@ -53,7 +53,7 @@ settings! {
         thresholds: Vec<f64> = vec![0.9];
         /// Evenly spaced circular shifts of the breathing signal, for the chance levels. Our choice.
         chance_shifts: usize = 3, 1..=100;
-        /// Bins of equal count for h2. Our choice.
+        /// The number of bins, with equal counts, for the nonlinear regression coefficient h2. Our choice.
         regression_bins: usize = 10, 2..=100;
         /// Where the peak of the breathing spectrum is sought. Our choice.
         peak_band_hz: [f64; 2] = [0.25, 2.0];

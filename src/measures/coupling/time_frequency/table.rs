@@ -17,7 +17,7 @@ pub(crate) const FRACTION_ABOVE: Definition = Definition::new(
     "fraction_above",
     "Cells with R² above the threshold",
     "",
-    "The share of a band's cells in which R² exceeds the threshold.",
+    "The proportion of a band's time-frequency cells in which R² exceeds the threshold.",
 )
 .on(Scale::Share)
 .after("Carrault 2009");
@@ -25,40 +25,41 @@ const CHANCE_FRACTION_ABOVE: Definition = Definition::new(
     "chance_fraction_above",
     "Cells with R² above the threshold by chance",
     "",
-    "The same share for signals that have nothing to do with each other.",
+    "The same proportion in surrogate data, in which the signals are unrelated.",
 )
 .on(Scale::Share);
 pub(crate) const SHARE_OF_ALL: Definition = Definition::new(
     "share_of_all_above",
-    "Share of all cells above the threshold",
+    "Proportion of all cells above the threshold",
     "",
-    "How many of the cells above the threshold lie in this band.",
+    "The proportion of all cells above the threshold that lie in this band.",
 )
 .on(Scale::Share)
 .after("Carrault 2009");
 pub(crate) const MEAN_R2: Definition =
-    Definition::new("mean_r2", "Mean R²", "", "How closely the two signals move together in a band.")
+    Definition::new("mean_r2", "Mean R²", "", "The mean squared correlation of the two signals in a band.")
         .on(Scale::Share)
         .after("Carrault 2009");
 const CHANCE_MEAN_R2: Definition = Definition::new(
     "chance_mean_r2",
     "Mean R² by chance",
     "",
-    "The same for signals that have nothing to do with each other.",
+    "The same measure in surrogate data, in which the signals are unrelated.",
 )
 .on(Scale::Share);
 pub(crate) const H2: Definition = Definition::new(
     "h2_*",
     "Nonlinear correlation h²",
     "",
-    "The share of one signal that a curve through the other explains.",
+    "The proportion of the variance of one signal that is explained by nonlinear regression on \
+     the other.",
 )
 .after("Carrault 2009");
 const CHANCE_H2: Definition = Definition::new(
     "chance_h2_*",
     "Nonlinear correlation h² by chance",
     "",
-    "The same for signals that have nothing to do with each other.",
+    "The same measure in surrogate data, in which the signals are unrelated.",
 );
 pub(crate) const BREATHING_PEAK: Definition = Definition::new(
     "breathing_peak_hz",
@@ -253,7 +254,7 @@ impl Summary {
             }
             if high_hz > self.half_heart_rate_hz {
                 let extent = if low_hz < self.half_heart_rate_hz { "partly above" } else { "above" };
-                measures.remark(format!("{extent} half the heart rate, where RR carries nothing of its own"));
+                measures.remark(format!("{extent} half the heart rate, where RR carries no independent information"));
             }
         }
         measures

@@ -39,29 +39,30 @@ choices! {
 settings! {
     /// Transfer entropy between RR intervals and breathing (Lucchini 2020).
     struct TransferEntropySettings {
-        /// What a lag means. `causal`: the source is read further in the past. `published`: the paper's pairing, under
-        /// which the direction from RR to breathing sees the future of RR from lag 2 on.
+        /// How the lag is defined. `causal`: the source is delayed by the lag. `published`: the paper's alignment, in
+        /// which the direction from RR to breathing includes future RR intervals from lag 2 onwards.
         convention: Convention = Convention::Causal;
-        /// Beats in a segment.
+        /// The number of beats in a segment.
         segment_beats: usize = 300, 50..=1_000_000;
         /// Whether each window gives its first clean segment, or all that fit in it.
         segments: SegmentsUsed = SegmentsUsed::First;
-        /// The largest share of a segment's intervals that cleaning may have rejected or changed.
+        /// The largest proportion of a segment's intervals that cleaning may have rejected or changed.
         max_corrected_fraction: f64 = 0.05, 0.0..=0.5;
         /// The estimator's k: which nearest neighbour sets the radius around a point.
         neighbours: usize = 10, 1..=100;
-        /// The k behind p_value. A larger one gives steadier estimates, and so finds weaker coupling. Our choice.
+        /// The k used for p_value. A larger k gives less variable estimates, and so detects weaker coupling. Our
+        /// choice.
         test_neighbours: usize = 20, 1..=100;
         /// How many past values of each series are candidates for the embedding.
         candidate_lags: usize = 10, 1..=50;
-        /// Surrogates for the test of each candidate, and for p_shift.
+        /// The number of surrogates for the test of each candidate, and for p_shift.
         surrogates: usize = 100, 19..=10_000;
         /// A candidate is kept if it exceeds this quantile of its surrogates.
         keep_quantile: f64 = 0.95, 0.5..=1.0;
         /// A candidate this many standard deviations above its first surrogates is kept without drawing the rest. Our
         /// choice, for speed; 1000 in effect turns it off.
         keep_at_once_sd: f64 = 6.0, 4.0..=1000.0;
-        /// The least shift of the source for p_shift, in beats.
+        /// The minimum shift of the source for p_shift, in beats.
         min_shift_beats: usize = 20, 1..=10_000;
         /// Up to this length p_value uses every circular shift; above it, as many evenly spaced sets of shifts as there
         /// are surrogates. Our choice.

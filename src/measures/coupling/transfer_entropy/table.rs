@@ -16,7 +16,8 @@ pub(crate) const TRANSFER_ENTROPY: Definition = Definition::new(
     "te_nats",
     "Transfer entropy",
     "nats",
-    "How much the past of one signal helps to predict the other. It is above 0 by chance too.",
+    "How much the past of one signal improves the prediction of the other. It is above 0 even \
+     for unrelated signals.",
 )
 .after("Lucchini 2020");
 
@@ -104,7 +105,10 @@ fn no_segment(window: &Window, settings: &TransferEntropySettings) -> Absent {
         format!("{found} beats are fewer than the {needed} of a segment (setting segment_beats)")
     } else {
         let percent = (settings.max_corrected_fraction * 1e4).round() / 100.0;
-        format!("no {needed} beats in a row with readable breathing, no gap and at most {percent} % corrected")
+        format!(
+            "no {needed} consecutive beats with readable breathing, no gap and at most {percent} \
+             % corrected"
+        )
     })
 }
 
@@ -143,7 +147,7 @@ impl Place {
         measures.add("p_shift", lagged.transfer.clone().and_then(|transfer| transfer.p_shift));
         self.remark.iter().for_each(|remark| measures.remark(remark));
         if found.and_then(|transfer| transfer.source_lags.first()).is_some_and(|&lag| lag < 0) {
-            measures.remark("rests on the source's future");
+            measures.remark("uses future values of the source");
         }
         let listed = |lags: fn(&Transfer) -> &[i64]| {
             found.map(|transfer| lags(transfer).iter().map(i64::to_string).collect::<Vec<_>>().join(" "))

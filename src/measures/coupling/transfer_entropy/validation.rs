@@ -20,7 +20,7 @@ pub(crate) const DELAYS_TO_Y: [usize; 3] = [1, 2, 5];
 settings! {
     /// X is a rhythm that drives Y at delays 1, 2 and 5, and Y acts weakly on X at delay 1.
     struct Processes {
-        /// The frequency of X's own rhythm, in cycles a sample.
+        /// The frequency of X's own rhythm, in cycles per sample.
         rhythm_frequency: f64 = 0.1, 0.0..=0.5;
         /// The radius of its poles: the nearer to 1, the steadier the rhythm. Our choice.
         rhythm_radius: f64 = 0.9, 0.0..=0.98;
@@ -31,7 +31,7 @@ settings! {
     }
     check = |processes| match processes.is_stable() {
         true => Ok(()),
-        false => Err("with these coefficients the processes do not settle; give smaller ones".to_owned()),
+        false => Err("with these coefficients the processes are unstable; give smaller ones".to_owned()),
     };
 }
 

@@ -120,7 +120,11 @@ impl Graph {
             Ok(ends as f64 / nodes as f64),
             Ok(shares.sum::<f64>() / nodes as f64),
             ratio(self.triangles.iter().sum::<u64>().into(), (squares - ends) / 2, "too few successive intervals"),
-            ratio(ends * products - squares.pow(2), ends * cubes - squares.pow(2), "all linked nodes have one degree"),
+            ratio(
+                ends * products - squares.pow(2),
+                ends * cubes - squares.pow(2),
+                "all linked nodes have the same degree",
+            ),
         ]
     }
 }

@@ -19,31 +19,44 @@ const INDICES: [Definition; 8] = [
     of_graph(
         "vg_mean_degree",
         "VG mean degree",
-        "How many others an interval can see, on average, in the natural visibility graph.",
+        "The mean number of links per interval in the natural visibility graph (VG).",
     ),
     of_graph(
         "vg_clustering",
         "VG clustering",
-        "The share of an interval's neighbours that see each other, on average.",
+        "The mean clustering coefficient of the visibility graph (VG): the proportion of pairs \
+         of a node's neighbours that are linked.",
     ),
-    of_graph("vg_transitivity", "VG transitivity", "The share of all paths of two links that close into a triangle."),
+    of_graph(
+        "vg_transitivity",
+        "VG transitivity",
+        "The proportion of all paths of two links in the visibility graph (VG) that close into a \
+         triangle.",
+    ),
     of_graph(
         "vg_assortativity",
         "VG assortativity",
-        "Above 0 if intervals that see many others tend to see each other.",
+        "The correlation between the degrees of linked nodes in the visibility graph (VG).",
     ),
     of_graph(
         "hvg_mean_degree",
         "HVG mean degree",
-        "The mean degree of the horizontal visibility graph; 4 for random intervals, and less with ties.",
+        "The mean degree of the horizontal visibility graph (HVG). It is 4 for random intervals, \
+         and lower with ties.",
     ),
-    of_graph("hvg_clustering", "HVG clustering", "The clustering of the horizontal graph; 0.648 for random intervals."),
+    of_graph(
+        "hvg_clustering",
+        "HVG clustering",
+        "The mean clustering coefficient of the horizontal visibility graph (HVG). It is 0.648 \
+         for random intervals.",
+    ),
     of_graph(
         "hvg_transitivity",
         "HVG transitivity",
-        "The transitivity of the horizontal graph; 1/3 for random intervals.",
+        "The transitivity of the horizontal visibility graph (HVG). It is 1/3 for random \
+         intervals.",
     ),
-    of_graph("hvg_assortativity", "HVG assortativity", "The assortativity of the horizontal graph."),
+    of_graph("hvg_assortativity", "HVG assortativity", "The assortativity of the horizontal visibility graph (HVG)."),
 ];
 
 pub(crate) const FAMILY: Family = Family { name: "visibility", measures: &INDICES };

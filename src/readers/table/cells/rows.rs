@@ -103,8 +103,7 @@ impl Rows {
         let count = self.empty_lines;
         // Some programs put an empty line after every row.
         if count > 0 && count + 1 < row_count {
-            notes
-                .warn(format!("passed over {count} empty rows; where one stands for a missing value, write NaN in it"));
+            notes.warn(format!("skipped {count} empty rows; where one stands for a missing value, write NaN in it"));
         }
     }
 

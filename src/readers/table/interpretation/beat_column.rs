@@ -23,12 +23,15 @@ pub(crate) fn named(table: &NumberTable, name: &str, time: Option<usize>, reques
         (Some(TableKind::Intervals), _) | (_, Role::Interval) if holds_intervals && !holds_times => {
             Ok(Plan::Intervals { column: index, time: clock_of(table, index, time) })
         }
-        (None, Role::Beat | Role::Time | Role::Index | Role::Unknown) if holds_times => Ok(Plan::BeatTimes { column: index }),
+        (None, Role::Beat | Role::Time | Role::Index | Role::Unknown) if holds_times => {
+            Ok(Plan::BeatTimes { column: index })
+        }
         (None, Role::Unknown) if holds_intervals && !column.has_heartbeats() => {
             Ok(Plan::Intervals { column: index, time: clock_of(table, index, time) })
         }
         _ => Err(table.error(format!(
-            "{COLUMN} names {}, which holds neither RR intervals nor beat times; if it is a waveform, pass {KIND} waveform",
+            "{COLUMN} names {}, which contains neither RR intervals nor beat times; if it is a \
+             waveform, pass {KIND} waveform",
             table.describe(index)
         ))),
     }
@@ -61,7 +64,7 @@ fn find(table: &NumberTable, name: &str) -> Result<usize> {
     match found[..] {
         [index] if !key.is_empty() => Ok(index),
         [_, _, ..] => Err(table.error(format!(
-            "{COLUMN} {} fits several columns; give one of {}",
+            "{COLUMN} {} matches several columns; give one of {}",
             quoted(name),
             names(table, found)
         ))),

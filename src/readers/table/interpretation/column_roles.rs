@@ -228,8 +228,9 @@ impl<'a> ColumnRoles<'a> {
         };
         (!self.values.iter().any(may_be_waveform)).then(|| {
             self.table.error(format!(
-                "{} is a rate, and no column holds an ECG or RR intervals. Monitors average the heart rate, so it \
-                 cannot stand for intervals; if each row is one beat at its time, pass {KIND} beats",
+                "{} is a rate, and no column contains an ECG or RR intervals. Monitors average \
+                 the heart rate, so it cannot replace the intervals; if each row is one beat at \
+                 its time, pass {KIND} beats",
                 self.table.describe(rate)
             ))
         })

@@ -49,7 +49,8 @@ pub(crate) fn read(
     let counts_samples = time.iter().chain(&interval).any(|(_, scale)| scale.unit == Unit::Samples);
     if let Some(rate_hz) = request.rate_hz.filter(|_| !counts_samples && matches!(origin, Origin::Own)) {
         notes.say(format!(
-            "the rate of {rate_hz} Hz does not apply to the beats; if they count samples, pass {UNIT} samples"
+            "the rate of {rate_hz} Hz does not apply to the beats; if they are sample numbers, \
+             pass {UNIT} samples"
         ));
     }
     let Listing { entries, step_back, has_labels, start } =
@@ -72,12 +73,15 @@ pub(crate) fn read(
     let shift_s = if matches!(origin, Origin::Own) { shift_s } else { 0.0 };
     beats.times_s.iter_mut().for_each(|time_s| *time_s += shift_s);
     if !beats.rr_ms.iter().any(|rr_ms| rr_ms.is_finite()) {
-        return Err(table.error("fewer than two beats in a row, so there is no interval"));
+        return Err(table.error("there are fewer than two consecutive beats, so there is no interval"));
     }
     limits::check_duration(&request.path, beats.times_s.last().copied().unwrap_or(0.0))?;
     let too_short = beats.rr_ms.iter().filter(|&&rr_ms| rr_ms < SHORTEST_MS).count();
     if too_short > 0 && !has_labels {
-        notes.warn(format!("{too_short} intervals are shorter than {SHORTEST_MS} ms, which no heartbeat is"));
+        notes.warn(format!(
+            "{too_short} intervals are shorter than {SHORTEST_MS} ms, which is too short for a \
+             heartbeat"
+        ));
     }
     beats.resolution_ms = match interval.or(time).map(|(_, scale)| scale) {
         Some(Scale { unit: Unit::Samples, per_second, .. }) => resolution_ms(&beats).max(1000.0 / per_second),
@@ -106,8 +110,9 @@ fn time_scale(table: &NumberTable, time: usize, usual_interval_s: f64, request: 
         }
     }
     Err(table.error(format!(
-        "{} advances by {} a row, and the intervals are about {} s: these are not consecutive beats but a trend or a \
-         resampled series. If the times count samples, pass {RATE} HZ; if they are wrong, remove their column",
+        "{} advances by {} per row, and the intervals are about {} s: these are not consecutive \
+         beats but a trend or a resampled series. If the times count samples, pass {RATE} HZ; if \
+         they are wrong, remove their column",
         table.describe(time),
         units::short(column.step()),
         units::short(usual_interval_s)
@@ -119,7 +124,7 @@ fn from_intervals(entries: &[Entry], notes: &mut Notes) -> Beats {
     let first = entries.iter().position(|entry| entry.rr_ms.is_finite()).unwrap_or(entries.len());
     let last = entries.iter().rposition(|entry| entry.rr_ms.is_finite()).map_or(first, |last| last + 1);
     if first > 0 {
-        notes.say(format!("passed over {first} rows with no interval at the start"));
+        notes.say(format!("skipped {first} rows with no interval at the start"));
     }
     let entries = &entries[first..last];
     let missing = entries.iter().filter(|entry| entry.rr_ms.is_nan()).count();
@@ -130,7 +135,10 @@ fn from_intervals(entries: &[Entry], notes: &mut Notes) -> Beats {
             1 => ("interval is missing and counts as a gap", "it"),
             _ => ("intervals are missing and count as gaps", "each"),
         };
-        notes.warn(format!("{missing} {gaps}; with no times given, {each} is taken to last the median, {usual_ms} ms"));
+        notes.warn(format!(
+            "{missing} {gaps}; because no times are given, {each} is assumed to last the median, \
+             {usual_ms} ms"
+        ));
     }
     let mut beats = Beats::default();
     beats.push(0.0, f64::NAN, Label::Normal);
@@ -167,10 +175,10 @@ fn from_times(entries: &[Entry], longest_s: f64, notes: &mut Notes) -> Beats {
         previous_s = entry.time_s;
     }
     if holes > 0 {
-        notes.say(format!("{holes} holes of over {longest_s} s between beats are gaps"));
+        notes.say(format!("{holes} intervals of over {longest_s} s between beats are treated as gaps"));
     }
     if repeated > 0 {
-        notes.warn(format!("passed over {repeated} beats that repeat the time before them"));
+        notes.warn(format!("skipped {repeated} beats that repeat the time before them"));
     }
     beats
 }

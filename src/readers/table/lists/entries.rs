@@ -116,7 +116,7 @@ pub(crate) fn read(
         notes.warn(format!("{zeros} intervals are 0 and count as missing"));
     }
     if others > 0 {
-        notes.say(format!("passed over {others} rows whose symbol is not a beat's"));
+        notes.say(format!("skipped {others} rows whose symbol does not mark a beat"));
     }
     if times.is_none() {
         table.rows.warn_of_empty_lines(entries.len() as u64, notes);

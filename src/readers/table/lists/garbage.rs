@@ -44,7 +44,8 @@ pub(super) fn blank(entries: &mut [Entry], suspects: Vec<Suspect>, notes: &mut N
     }
     if !dropouts.is_empty() && stamped_ms.is_nan() {
         notes.warn(format!(
-            "{}: the interval lasts 10 s or more, and is taken as time without beats; if the value is wrong, write NaN",
+            "{}: the interval lasts 10 s or more, and is treated as time without beats; if the \
+             value is wrong, write NaN",
             places(dropouts)
         ));
     }

@@ -59,14 +59,19 @@ pub(super) fn beats(entries: &[Entry], notes: &mut Notes) -> Beats {
         let over_s = own_s - (stamps_s[last] - stamps_s[first]);
         surplus_s += if over_s > 1.0 + 2.0 * scatter_s + DRIFT * own_s { over_s } else { 0.0 };
     }
-    notes.say("the times are too rough to place each beat; the intervals place them, and the times show the gaps");
+    notes.say(
+        "the times are too coarse to place each beat; the beats are placed by their intervals, \
+         and the times are used to find gaps",
+    );
     if breaks.len() > 2 {
-        notes.say(format!("{} places where the times run ahead of the intervals are gaps", breaks.len() - 2));
+        notes
+            .say(format!("{} places where the times run ahead of the intervals are treated as gaps", breaks.len() - 2));
     }
     if clock_changes > 0 {
         notes.warn(format!(
-            "in {clock_changes} places the time goes back by over {LONGEST_STEP_BACK_S} s, which is taken for a change \
-             of the clock and a gap; if the rows were moved, put them back in order"
+            "in {clock_changes} places the time goes back by over {LONGEST_STEP_BACK_S} s, which \
+             is treated as a clock change and a gap; if the rows were moved, put them back in \
+             order"
         ));
     }
     if surplus_s > 0.0 {

@@ -136,7 +136,7 @@ fn events(mut table: SpanTable, timebase: Timebase, notes: &mut Notes) -> Result
         marks.push(Mark { time_s: row.span.start_s, duration_s: row.span.duration_s(), text, ..Mark::default() });
     }
     if others > 0 {
-        notes.say(format!("passed over {others} events that are not bradycardias"));
+        notes.say(format!("skipped {others} events that are not bradycardias"));
     }
     marks.sort_by(|first, second| first.time_s.total_cmp(&second.time_s));
     Ok(marks)

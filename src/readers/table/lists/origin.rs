@@ -35,7 +35,10 @@ impl Origin {
             (Clock::TimeColumn(_), _) if is_own_output => Ok(0.0),
             (Clock::TimeColumn(_), Clock::TimeColumn(start_s)) if first_s >= start_s => {
                 if start_s.abs() > 0.1 {
-                    notes.say("the marks' times are taken to be on the clock of the recording's time column");
+                    notes.say(
+                        "the annotation times are assumed to be on the same clock as the \
+                         recording's time column",
+                    );
                 }
                 Ok(start_s)
             }
@@ -45,7 +48,8 @@ impl Origin {
                 let lag_s = lag_s.filter(|_| first_s < DAY_S);
                 if lag_s.is_some() {
                     notes.warn(format!(
-                        "the times in {name} fit the recording only as seconds since midnight, and are read so"
+                        "the times in {name} fit the recording only as seconds since midnight, \
+                         and are read that way"
                     ));
                 }
                 Ok(0.0 - lag_s.unwrap_or(0.0))

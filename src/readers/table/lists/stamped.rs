@@ -40,7 +40,7 @@ pub(super) fn beats(entries: &[Entry], notes: &mut Notes) -> Beats {
         return logged::beats(entries, notes);
     }
     if stamps_open {
-        notes.say("each time is that of the beat which opens its interval");
+        notes.say("each time is that of the beat at the start of its interval");
     }
 
     let mut beats = Beats::default();
@@ -68,7 +68,7 @@ pub(super) fn beats(entries: &[Entry], notes: &mut Notes) -> Beats {
         beats.labels[stamped] = entry.label;
     }
     if gaps > 0 {
-        notes.say(format!("{gaps} places where the times run ahead of the intervals are gaps"));
+        notes.say(format!("{gaps} places where the times run ahead of the intervals are treated as gaps"));
     }
     if overlaps > 0 {
         notes.warn(format!("in {overlaps} rows the intervals add up to more than the times allow"));

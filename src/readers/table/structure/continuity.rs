@@ -46,7 +46,7 @@ impl Counter {
     pub fn warn(self, notes: &mut Notes) {
         let Some(first) = self.first_jump else { return };
         let more = if self.jumps > 1 { format!(", and in {} more places", self.jumps - 1) } else { String::new() };
-        notes.warn(format!("the count in {} jumps {first}{more}; a jump is taken as a gap", self.name));
+        notes.warn(format!("the count in {} jumps {first}{more}; a jump is treated as a gap", self.name));
     }
 }
 

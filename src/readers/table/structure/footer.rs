@@ -82,8 +82,9 @@ impl Footer {
         match listed(self.labels.iter().cloned(), 8) {
             labels if !labels.is_empty() => format!("left out {rows} ({labels}) as a summary of the table"),
             _ => format!(
-                "left out {rows} as a summary, being set apart at the end of the table; to count such rows as data, \
-                 fill them in like the others and delete any empty row above them"
+                "left out {rows} as a summary, because of the position at the end of the table; \
+                 to count such rows as data, fill them in like the others and delete any empty \
+                 row above them"
             ),
         }
     }

@@ -111,7 +111,7 @@ impl NumberTable {
         }
         let above = header.unwrap_or(start);
         if above > 0 {
-            notes.say(format!("passed over the text above {}", lines.place(line_number(rows[above].0))));
+            notes.say(format!("skipped the text above {}", lines.place(line_number(rows[above].0))));
         }
         titles.warning.iter().for_each(|warning| notes.warn(warning));
         let declared_rate_hz = titles.rate_hz.or_else(|| head[..first_line].iter().find_map(|line| stated_rate(line)));

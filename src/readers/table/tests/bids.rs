@@ -51,7 +51,7 @@ fn a_damaged_part_costs_only_itself() {
     std::fs::write(belt, b"\x1f\x8b damaged").unwrap();
     let opened = input::open(&Input::new(ecg)).unwrap();
     assert_eq!((opened.ecg_leads.len(), opened.breathing.len()), (1, 0));
-    assert!(opened.notes.warnings().any(|warning| warning.contains("going on without")));
+    assert!(opened.notes.warnings().any(|warning| warning.contains("continuing without")));
 }
 
 #[test]

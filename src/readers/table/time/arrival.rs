@@ -32,8 +32,9 @@ impl Delivery {
         let Self { least_loss_s, steps_back } = self;
         let back = if steps_back > 0 { format!(", though {steps_back} stamps go back") } else { String::new() };
         let text = format!(
-            "the time stamps are taken as times of arrival, and the rows as even samples in their order{back}; a loss \
-             of under {least_loss_s:.3} s cannot be told from a delay"
+            "the time stamps are treated as times of arrival, and the rows as evenly spaced \
+             samples in their order{back}; a loss of under {least_loss_s:.3} s cannot be \
+             distinguished from a delay"
         );
         notes.tell(steps_back > 0, text);
     }

@@ -94,7 +94,7 @@ impl Scale {
             Unit::PerSecond(count) => format!("units of {} s", 1.0 / count),
         };
         if self.is_guess {
-            format!("in {unit}, to judge by the values ({UNIT} overrides)")
+            format!("in {unit}, judging by the values ({UNIT} overrides)")
         } else {
             format!("in {unit}")
         }
@@ -138,7 +138,7 @@ pub(crate) fn of_marks(
     let named = if series == Series::Intervals { column.heading.unit } else { stated(column) };
     let Some(unit) = requested(column, request).or(named) else {
         let unit = guess(usual, column, series, rate_hz(table, request)).ok_or_else(|| {
-            let doubt = if column.is_whole() { "which may count samples" } else { "which fit no unit for certain" };
+            let doubt = if column.is_whole() { "which may count samples" } else { "whose unit is ambiguous" };
             table.error(format!("{found}, {doubt}; {}", ask_unit()))
         })?;
         let may_count_samples = series != Series::Intervals && column.is_whole() && column.heading.role != Role::Time;
@@ -154,7 +154,7 @@ pub(crate) fn of_marks(
     let usual_ms = usual / scale.per_second * 1000.0;
     let is_heart = matches!(series, Series::Intervals | Series::BeatTimes);
     if is_heart && usual_ms.is_finite() && !(150.0..=3000.0).contains(&usual_ms) {
-        let problem = format!("{found}; {} they are not the intervals of a heart", scale.describe());
+        let problem = format!("{found}; {} they are not plausible heartbeat intervals", scale.describe());
         if request.unit.is_none() {
             return Err(table.error(format!("{problem}. If the unit is wrong, {}", ask_unit())));
         }

@@ -85,8 +85,9 @@ impl RowsPerSecond {
             ));
         } else {
             notes.warn(format!(
-                "{found}; if rows were lost there, the rate of {} Hz is too low and the intervals across each loss are \
-                 too short, so export the file with finer stamps",
+                "{found}; if rows were lost there, the rate of {} Hz is too low and the \
+                 intervals across each loss are too short, so export the file with finer time \
+                 stamps",
                 timing.rate_hz
             ));
         }

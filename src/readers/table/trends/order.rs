@@ -67,8 +67,8 @@ fn spread_within_minutes(times_s: &mut [f64], notes: &mut Notes) {
         }
     }
     notes.warn(format!(
-        "the times have no seconds, as when a spreadsheet has saved the file; the rows of each minute are taken to lie \
-         {} s apart",
+        "the times have no seconds, as happens when a spreadsheet has saved the file; the rows \
+         of each minute are assumed to be {} s apart",
         usual_step_s(times_s) as f32
     ));
 }

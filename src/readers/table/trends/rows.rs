@@ -62,7 +62,7 @@ pub(crate) fn read(
         return Err(table.error("no row has a time such as 13:05:02 or a number of seconds, with a value beside it"));
     }
     if let Some(first) = untimed.first {
-        notes.warn(format!("passed over {} rows without a readable time; the first is {first}", untimed.count));
+        notes.warn(format!("skipped {} rows without a readable time; the first is {first}", untimed.count));
     }
     if let Some(first) = unreadable.first {
         notes.warn(format!("{} cells are not numbers and count as missing; the first: {first}", unreadable.count));
@@ -90,14 +90,17 @@ pub(crate) fn read(
             "{count} of {row_count} rows have the same time as the next one and other values, and are left out; check \
              that the table holds one infant, and that its times are complete"
         )),
-        count => notes.say(format!("{count} rows have the same time as the next one, which counts in their place")),
+        count => notes.say(format!("{count} rows have the same time as the next row, which is used instead")),
     }
     let is_unread = |index: &usize| {
         table.columns[*index].content == Content::Numbers && !places.contains(index) && Some(*index) != time
     };
     let unread = listed((0..table.columns.len()).filter(is_unread).map(|index| (index + 1).to_string()), 12);
     if !unread.is_empty() && !has_both {
-        notes.say(format!("these columns have no known label and are not read: {unread}; {TREND} names one"));
+        notes.say(format!(
+            "these columns have no known label and are not read: {unread}; use {TREND} to name \
+             one"
+        ));
     }
     let signal = |(values, &place): (Vec<f32>, &usize)| {
         let heading = &table.columns[place].heading;

@@ -40,8 +40,8 @@ impl Timer {
         }
         let Some(time) = time else {
             let problem = format!(
-                "it holds trends, which cannot stand for intervals, and has no time column; add one, or pass {RATE} 1 \
-                 for a row every second or {RATE} 0.5 for one every two"
+                "it contains trends, which cannot replace RR intervals, and has no time column; \
+                 add one, or pass {RATE} 1 for a row every second or {RATE} 0.5 for one every two"
             );
             let rate_hz = units::rate_hz(table, request).ok_or_else(|| table.error(problem))?;
             limits::check_rate(&request.path, rate_hz)?;

@@ -257,7 +257,8 @@ impl Reader {
         }
         if self.setups.len() > 1 {
             notes.warn(format!(
-                "the rate or the channels change between blocks, which makes separate signals; pick with {COLUMN}"
+                "the rate or the channels change between blocks, so they are read as separate \
+                 signals; choose one with {COLUMN}"
             ));
         }
         let mut signals = Vec::new();

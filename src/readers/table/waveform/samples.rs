@@ -79,7 +79,7 @@ impl Samples {
         let mut signals = Vec::new();
         for (channel, source) in self.channels.into_iter().zip(self.spool.finish()?) {
             if channel.valid == 0 {
-                notes.say(format!("passed over '{}', which holds no numbers", channel.label));
+                notes.say(format!("skipped '{}', which holds no numbers", channel.label));
                 continue;
             }
             if let Some(place) = &channel.first_unreadable {

@@ -82,7 +82,7 @@ fn read_untimed(
         if table.rows.filled_len() == 0 {
             bare_rows += usize::from(count.is_none());
         } else if count.as_ref().is_some_and(|count| count.is_above_start(&table.rows)) {
-            notes.say("passed over the rows above the first that has a number in column 1");
+            notes.say("skipped the rows above the first that has a number in column 1");
         } else if is_whole_row(table, notes)? {
             (0..std::mem::take(&mut bare_rows)).try_for_each(|_| samples.push_missing())?;
             let missing = count.as_mut().map_or(Ok(0.0), |count| count.missing_rows(&table.rows))?;
@@ -100,7 +100,7 @@ fn read_untimed(
     }
     if let Some(place) = first_jump {
         let jumps = stretches.len() - 1;
-        notes.warn(format!("column 1 jumps in {jumps} places, first in {place}; each jump is taken as a gap"));
+        notes.warn(format!("column 1 jumps in {jumps} places, first in {place}; each jump is treated as a gap"));
     }
     if count.is_none() {
         table.rows.warn_of_empty_lines(samples.len(), notes);
@@ -167,7 +167,7 @@ fn read_timed(
     let unit = if table.columns[time].content == Content::Stamps { "as clock times".into() } else { scale.describe() };
     notes.say(format!("read as a waveform at {rate_hz} Hz, from {name} {unit}"));
     if let Some(place) = first_untimed {
-        notes.warn(format!("passed over {untimed_rows} rows without a readable time; the first is {place}"));
+        notes.warn(format!("skipped {untimed_rows} rows without a readable time; the first is {place}"));
     }
     if let Some(given) = units::rate_hz(table, request).filter(|given| (given / rate_hz - 1.0).abs() > 1e-3) {
         notes.warn(format!("the time column gives {rate_hz} Hz, which is used in place of the stated {given} Hz"));
@@ -175,12 +175,12 @@ fn read_timed(
     timing.note_delivery(notes);
     if let Some(stray_s) = timing.stray_s {
         notes.warn(format!(
-            "the time stamps stray up to {} s from even sampling at {rate_hz} Hz",
+            "the time stamps deviate by up to {} s from even sampling at {rate_hz} Hz",
             units::short(stray_s)
         ));
     }
     if timing.stretches.len() > 1 {
-        notes.say(format!("{} jumps in the time column are gaps", timing.stretches.len() - 1));
+        notes.say(format!("{} jumps in the time column are treated as gaps", timing.stretches.len() - 1));
     }
     if times.is_elapsed() && timing.origin_s.abs() > 1.5 / rate_hz {
         notes.say(format!("the time column starts at {} s; times count from there", timing.origin_s));

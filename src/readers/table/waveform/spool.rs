@@ -57,7 +57,10 @@ impl SpoolWriter {
 }
 
 fn no_room(error: std::io::Error) -> Error {
-    let advice = format!("cannot keep samples here ({error}); set TMPDIR to a folder with room for 8 bytes a sample");
+    let advice = format!(
+        "cannot store samples here ({error}); set TMPDIR to a folder with room for 8 bytes per \
+         sample"
+    );
     Error::io(std::env::temp_dir(), std::io::Error::new(error.kind(), advice))
 }
 

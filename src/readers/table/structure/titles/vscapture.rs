@@ -67,8 +67,9 @@ pub(super) fn read(top: &FileTop) -> Found {
         split_column: may_be_split.then_some(column),
         warning: odd_size.filter(|size| !size.is_power_of_two()).map(|size| {
             format!(
-                "each 256 ms packet has {size} rows, which is no rate of a Philips monitor; VSCapture may have written \
-                 two waves into this file, and then its samples are not in order"
+                "each 256 ms packet has {size} rows, which matches no sampling rate of a Philips \
+                 monitor; VSCapture may have written two waves into this file, in which case its \
+                 samples are not in order"
             )
         }),
         ..Titles::default()

@@ -134,7 +134,7 @@ pub(crate) fn read(lines: Lines, request: &ReadRequest, notes: &mut Notes) -> Re
                     recording.signals.push(Signal { label, ..signal });
                 }
             }
-            Err(error) => notes.warn(format!("going on without {}: {}", file_name(&part.path), error.without_path())),
+            Err(error) => notes.warn(format!("continuing without {}: {}", file_name(&part.path), error.without_path())),
         }
     }
     limits::check_channels(&request.path, recording.signals.len())?;
@@ -155,7 +155,7 @@ fn read_part(
     let page = page.ok_or_else(|| Error::input(path, "its JSON file, with the rate and the columns, is missing"))?;
     let mut signals = samples::read(page.lines, &description, request, notes)?;
     let Some(lag_s) = description.number("StartTime").zip(zero_s).map(|(start_s, zero_s)| start_s - zero_s) else {
-        notes.warn(format!("a StartTime is missing, so {name} is taken to start with the recording"));
+        notes.warn(format!("a StartTime is missing, so {name} is assumed to start with the recording"));
         return Ok(signals);
     };
     for signal in &mut signals {

@@ -43,7 +43,7 @@ pub(super) fn read(
             // BIDS writes n/a for a missing value, so at either end of the file this is only an empty row.
             bare_rows += usize::from(samples.len() > 0);
         } else if samples.len() == 0 && (0..names.len()).all(is_text_or_empty) {
-            notes.warn("passed over text above the samples, which BIDS does not allow; the names come from Columns");
+            notes.warn("skipped text above the samples, which BIDS does not allow; the names come from Columns");
         } else if rows.width() < names.len() && rows.lines.is_unterminated() {
             notes.warn(format!("the file stops in the middle of {}, which is left out", rows.place()));
         } else if rows.width() < names.len() || rows.filled_len() > names.len() {
