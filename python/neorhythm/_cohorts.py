@@ -119,7 +119,7 @@ def predict(
     pma_weeks = _native.parse_weeks(pma_weeks) if isinstance(pma_weeks, str) else pma_weeks
     asked = request(options)
     if asked.changes or asked.settings_file:
-        announce([(True, "a model carries its own settings, so those given here are not used")])
+        announce([(True, "a model contains its own settings, so those given here are not used")])
     folder, clinical = absolute(out), (weight_g, pma_weeks)
     return _findings(interruptibly(lambda progress: _native.predict(model, path, folder, clinical, asked, progress)))
 

@@ -45,7 +45,7 @@ fn breathing_is_placed_by_its_header_and_a_mismatch_is_said() {
         (EVENING, ("09.03.24", "22.00.00"), (0.0, 180.0), "8 days after"),
         (EVENING, ("01.03.24", "23.00.00"), (0.0, 180.0), "1 h after"),
         (EVENING, ("01.03.99", "22.01.00"), (60.0, 240.0), "more than a year before"),
-        (("01.03.24", "23.58.00"), ("01.01.85", "00.00.00"), (0.0, 180.0), "not taken for a time of day"),
+        (("01.03.24", "23.58.00"), ("01.01.85", "00.00.00"), (0.0, 180.0), "not treated as a time of day"),
     ];
     for (night, belt, span, warning) in cases {
         let opened = with_second(night, "resp", "belt.edf", edf(belt, "Resp", 180).bytes()).unwrap();

@@ -75,7 +75,7 @@ mod tests {
             ("c", false, "used 'V1'"),
         ];
         let expected =
-            ["a+b: the last 47 s were left out (the figures are those of a)", "a+c: used 'V1'", "b: used 'V2'"];
+            ["a+b: the last 47 s were left out (the numbers are those of a)", "a+c: used 'V1'", "b: used 'V2'"];
         assert_eq!(grouped(&notes), expected);
     }
 

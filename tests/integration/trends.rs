@@ -51,7 +51,7 @@ fn an_export_goes_to_its_closed_forms_with_no_flag_and_gives_no_measure_of_beats
                 .rows()
                 .is_empty()
         );
-        neorhythm(folder.path(), "hrv monitor.csv").ended_with(1, "cannot stand for the intervals");
+        neorhythm(folder.path(), "hrv monitor.csv").ended_with(1, "cannot replace the intervals");
     }
 }
 

@@ -256,7 +256,7 @@ fn a_welch_segment_shrinks_to_the_longest_stretch() {
     let mut beats = beats_of(&(0..750).map(|beat| 400.0 + 10.0 * f64::from(beat).sin()).collect::<Vec<_>>());
     [250, 500].into_iter().for_each(|first| beats.labels[first..first + 20].fill(Label::Rejected));
     let row = whole(&beats, &HrvSettings::default());
-    assert!(notes(&row).contains("the Welch segment shrank to 99.") && notes(&row).contains("longest stretch"));
+    assert!(notes(&row).contains("the Welch segment was shortened to 99.") && notes(&row).contains("longest stretch"));
     assert_close(number(&row, "hf_ms2"), 50.0, 0.5);
 }
 

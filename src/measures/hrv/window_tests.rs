@@ -40,7 +40,7 @@ fn no_record_joins_intervals_that_lie_hours_apart() {
     beats.times_s[400..].iter_mut().for_each(|time_s| *time_s += 7200.0);
     beats.rr_ms[400] = f64::NAN;
     let found = rows(&beats, &[7370.0, 7470.0, 7590.0], &with_records_of(500), "hrc_sd_ms");
-    assert_eq!(notes(&found[0]), "long gaps part the last 500 intervals");
+    assert_eq!(notes(&found[0]), "long gaps interrupt the last 500 intervals");
     assert!(found[1].get("hrc_sd_ms").as_f64().is_some());
 }
 

@@ -80,7 +80,7 @@ fn prevent_signals_are_scaled_and_placed_by_raw_or_indexed_stamps() {
 #[test]
 fn a_data_set_or_a_chunk_far_larger_than_its_file_is_refused() {
     assert_says(&refusal(&hdf5_fixture("oversized.h5")), "80000000000 bytes, and the limit is");
-    assert_says(&refusal(&hdf5_fixture("huge-chunk.h5")), "past a limit");
+    assert_says(&refusal(&hdf5_fixture("huge-chunk.h5")), "exceeds a limit");
 }
 
 #[test]

@@ -54,7 +54,7 @@ fn type_three_tests_are_those_of_drop1_with_sum_contrasts() {
     ] {
         assert_agree(&numbers(effect.unwrap()), &expected, 1e-8);
     }
-    assert!(reason(anova.covariate(2)).contains("the rest of the model explains it"));
+    assert!(reason(anova.covariate(2)).contains("collinear with the rest of the model"));
     assert_agree(&numbers(anova.effect(Factor::First, Some(1)).unwrap())[1..], &[0.3593991841, 0.6999204408], 1e-8);
     let contrast = anova.contrasts(Factor::First, None).unwrap()[1];
     let found = [contrast.difference, contrast.standard_error, contrast.p_bonferroni];

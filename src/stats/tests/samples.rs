@@ -105,8 +105,11 @@ fn too_little_data_gives_a_reason() {
     assert_eq!(reason(ranks::mann_whitney(&same, &same, side)), "all values are equal");
     assert_eq!(reason(ranks::wilcoxon(&same, &same, side)), "every pair is equal");
     assert_eq!(reason(ranks::kruskal_wallis(&[&same, &[f64::NAN]])), "fewer than 2 groups have values");
-    assert_eq!(reason(contingency::fisher(&[[3, 4], [0, 0]])), "all fall in one category");
-    assert_eq!(reason(linear::pearson(&same, &noise(12, 1))), "one of the two is constant");
+    assert_eq!(reason(contingency::fisher(&[[3, 4], [0, 0]])), "all values fall in one category");
+    assert_eq!(reason(linear::pearson(&same, &noise(12, 1))), "one of the two variables is constant");
     let apart = Roc::new(&[3.0, 4.0], &[1.0, 2.0]).unwrap();
-    assert_eq!((apart.area(), reason(apart.area_interval(0.95)).as_str()), (1.0, "the groups separate, or all tie"));
+    assert_eq!(
+        (apart.area(), reason(apart.area_interval(0.95)).as_str()),
+        (1.0, "the groups are completely separated, or all values are tied")
+    );
 }

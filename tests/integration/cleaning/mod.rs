@@ -60,7 +60,7 @@ fn whole_multiples_with_no_ecg_are_remarked_on() {
         let events = with_fault("events", 150, &vec![840.0; count]).ended_with(0, words).rows();
         events.iter().map(|event| event["kind"].clone()).collect::<Vec<_>>()
     };
-    assert_eq!(kinds(2, "left out as a gap"), ["unreadable_ecg"]);
+    assert_eq!(kinds(2, "treated as a gap"), ["unreadable_ecg"]);
     assert_eq!(kinds(8, "can count as a bradycardia"), ["bradycardia"]);
 }
 

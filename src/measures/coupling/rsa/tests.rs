@@ -54,7 +54,7 @@ fn a_pure_wave_gives_the_closed_forms() {
     );
     assert_close(first(&table, "coherence"), 1.0, 1e-3);
     assert_close(first(&table, "gain_ms_per_sd"), amplitude_ms / 2f64.sqrt(), 0.05);
-    assert!(first(&table, "chance_coherence") > 0.99 && notes(&table).contains("so steady"));
+    assert!(first(&table, "chance_coherence") > 0.99 && notes(&table).contains("so regular"));
 }
 
 #[test]
@@ -72,7 +72,7 @@ fn planted_rsa_stands_above_chance_even_in_a_short_recording() {
 #[test]
 fn rsa_of_the_opposite_phase_is_coherent_but_below_chance_from_peak_to_valley() {
     let table = Model { rsa_ms: -5.0, ..COUPLED }.infant().rsa();
-    assert!(first(&table, "p_rsa_peak_valley_ms") > 0.9 && notes(&table).contains("upside down"), "{table:?}");
+    assert!(first(&table, "p_rsa_peak_valley_ms") > 0.9 && notes(&table).contains("is inverted"), "{table:?}");
 }
 
 #[test]

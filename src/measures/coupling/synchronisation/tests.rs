@@ -72,7 +72,7 @@ fn steady_rhythms_that_only_look_locked_do_not_beat_chance() {
     for column in ["locked_fraction", "chance_locked_fraction", "p_locked_fraction"] {
         assert_close(first(&table, column), 1.0, 1e-9);
     }
-    assert!(notes(&table).contains("so steady"));
+    assert!(notes(&table).contains("so regular"));
 }
 
 #[test]

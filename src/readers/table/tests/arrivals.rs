@@ -64,7 +64,7 @@ fn a_clock_that_is_set_back_is_a_gap_with_a_warning() {
     let (recording, notes) = read_with(text, |_| {});
     let beats = recording.unwrap().beats.unwrap();
     assert_eq!((measured(&beats), gaps(&beats)), (series(), vec![501]));
-    assert!(notes.warnings().any(|warning| warning.contains("change of the clock")));
+    assert!(notes.warnings().any(|warning| warning.contains("a clock change")));
 }
 
 #[test]

@@ -28,8 +28,8 @@ fn summary_rows_under_intervals_are_left_out_and_named() {
         for (text, words) in [
             (numbered(&rr) + "\nMean,405\nSD,4\nMin,400\nMax,412\n", "('Mean', 'SD', 'Min', 'Max')"),
             (numbered(&rr) + "Mean RR (ms),405\nStd. dev.,4\n", "'Std. dev.'"),
-            (numbered(&rr) + ",\nGennemsnit,405\n", "set apart"),
-            (numbered(&rr) + ",405\n", "set apart"),
+            (numbered(&rr) + ",\nGennemsnit,405\n", "position at the end"),
+            (numbered(&rr) + ",405\n", "position at the end"),
             (noted + "405,mean\n412,max\n", "('mean', 'max')"),
             (bare + "\n405\n412\n", &format!("{} to ", rr.len() + 3)),
         ] {
