@@ -40,7 +40,7 @@ fn companions_are_silent_other_files_take_one_line_and_broken_recordings_stay() 
 
     let (members, notes) = members(&folder, &[""]);
     assert_eq!(names(&members), ["a", "b", "c", "d", "empty", "loop"]);
-    assert_eq!(notes, ["skipped, as not recordings: hypnogram.edf, photo.png"]);
+    assert_eq!(notes, ["skipped, because they are not recordings: hypnogram.edf, photo.png"]);
     assert_eq!(
         members.iter().map(|member| open(&member.input).is_ok()).collect::<Vec<_>>(),
         [true, true, true, true, false, false]

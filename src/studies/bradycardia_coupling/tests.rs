@@ -22,7 +22,7 @@ fn the_planted_loss_of_coupling_is_found_at_the_papers_size() {
     assert_eq!([of_test("n"), of_test("p_lower_in_b"), of_test("p_value")], [10.0, 1.0 / 1024.0, 2.0 / 1024.0]);
     assert_eq!(of_test("p_higher_in_b"), 1.0);
     assert!(number(&result, "tests", &[("family", "chance"), ("condition", "NB")], "p_value") < 0.01);
-    assert!(result.findings[0].contains("is lower in bradycardia"), "{}", result.findings[0]);
+    assert!(result.findings[0].contains("is lower during bradycardia"), "{}", result.findings[0]);
 }
 
 #[test]

@@ -54,7 +54,9 @@ fn a_difference_too_small_to_matter_is_tested_and_is_no_finding() {
     crate::testing::assert_close(slight.tables[0].1.numbers("p_value").unwrap()[1], (-4.0_f64).exp(), 1e-9);
     assert!(slight.findings.is_empty() && slight.notes.0.is_empty());
     let findings = with([2.0, 2.0, 4.0], [1.0, 0.9, 0.8]).findings;
-    assert!(findings[0].starts_with("The groups differ in resolution") && findings[1].contains("usable share"));
+    assert!(
+        findings[0].starts_with("The groups differ in resolution") && findings[1].contains("proportion of usable time")
+    );
 }
 
 /// Each infant stays on one monitor for three close visits, so a test that counted recordings would reject too often,

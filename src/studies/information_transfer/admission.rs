@@ -89,7 +89,9 @@ mod tests {
             problem("ga_weeks", &["33", "36", "39", "39", "40"])
                 .contains("2 in 'preterm' and 3 in 'full term': too few")
         );
-        assert!(problem("group", &["term", "term", "term", "trem", "pre", "pre", "pre"]).contains("group 'trem': 1"));
+        assert!(
+            problem("group", &["term", "term", "term", "trem", "pre", "pre", "pre"]).contains("group 'trem': it has 1")
+        );
     }
 
     #[test]

@@ -140,9 +140,13 @@ fn the_share_that_breathing_rate_mediates_is_the_planted_one() {
 fn the_methods_name_only_what_was_done() {
     let te_nats = |infant: usize| vec![vec![0.1 * (infant % 4) as f64], vec![0.05 * (infant % 5) as f64]];
     let methods = conclude(12, 0, |infant| ("unknown", 40.0 + (infant % 7) as f64, te_nats(infant))).methods;
-    for said in
-        ["24 of unknown state", "at lag 0, on", "were not tested", "tested the group.", "mediator of gestational age."]
-    {
+    for said in [
+        "24 of unknown state",
+        "at lag 0, with",
+        "were not tested",
+        "tested the effect of group.",
+        "mediator of the effect of gestational age.",
+    ] {
         assert!(methods.contains(said), "{said}: {methods}");
     }
     assert!(["two-way", "adjusted for", "sleep"].iter().all(|unsaid| !methods.contains(unsaid)), "{methods}");

@@ -282,7 +282,7 @@ fn missing_features_and_schemes_are_reported_and_the_study_goes_on() {
     drawn[0].1.schemes[1].row.set("c2_5_12", f64::NAN);
     let result = conclude(&drawn, &light(2));
     let warnings = result.notes.warnings().collect::<Vec<_>>().join("\n");
-    for expected in ["PB: too many recordings lack wigner_hf_ms2", "BB has no model", "WB: recordings left out"] {
+    for expected in ["PB: too many recordings lack wigner_hf_ms2", "BB has no model", "WB: recordings excluded"] {
         assert!(warnings.contains(expected), "{warnings}");
     }
     assert_eq!(saved(&result).all().count(), 2);

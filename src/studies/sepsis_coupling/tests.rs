@@ -68,7 +68,7 @@ fn a_threshold_that_no_cell_passes_is_called_a_floor_and_a_lower_one_is_shown() 
     assert!(result.findings.iter().any(|it| it.starts_with("At the lower threshold of 0.2, where none of the bands")));
     let wanted = [("family", "fraction_above 0.999"), ("low_hz", "1")];
     assert_eq!(number(&result, "tests", &wanted, "zero_fraction_control"), 1.0);
-    assert!(result.methods.contains("through 18 Hamming") && result.methods.contains("In 9 bands the share"));
+    assert!(result.methods.contains("through 18 Hamming") && result.methods.contains("In 9 bands the proportion"));
 
     trial.settings.sepsis_coupling.threshold = 0.2;
     assert!(trial.run(1).findings.iter().all(|finding| !finding.contains("floor")));

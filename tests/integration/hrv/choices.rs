@@ -63,8 +63,8 @@ fn the_default_starts_with_the_released_columns_and_the_catalogue_lists_them_all
 fn a_wrong_choice_is_refused_with_advice() {
     let folder = folder();
     neorhythm(folder.path(), "hrv rr.csv --measures visibilty").ended_with(2, "the nearest is visibility");
-    neorhythm(folder.path(), "hrv rr.csv --measures te_nats").ended_with(2, "does not hold te_nats");
-    neorhythm(folder.path(), "hrv rr.csv --measures te_nats,sdnn_ms").ended_with(0, "does not hold te_nats");
+    neorhythm(folder.path(), "hrv rr.csv --measures te_nats").ended_with(2, "does not contain te_nats");
+    neorhythm(folder.path(), "hrv rr.csv --measures te_nats,sdnn_ms").ended_with(0, "does not contain te_nats");
     neorhythm(folder.path(), "hrv rr.csv --detrend 0.0001").ended_with(2, "give at least 0.002");
 }
 

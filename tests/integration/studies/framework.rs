@@ -52,7 +52,7 @@ fn an_unsound_cohort_is_refused_before_any_recording_is_read() {
     };
     refused("outcome", &|infant| group(infant).into(), "", "needs a column 'group'");
     refused("group", &|_| "sepsis".into(), "", "a single group");
-    refused("group", &|infant| ["a", "b"][infant % 2].into(), "", "name yours with --case");
+    refused("group", &|infant| ["a", "b"][infant % 2].into(), "", "name your label with --case");
     refused("group", &|infant| group(infant).into(), "--case sepsis --case ill", "label 'ill' is not among them");
     refused("group", &|infant| if infant == 0 { "sepssis" } else { group(infant) }.into(), "", "close to 'sepsis'");
     refused("group", &|infant| group(infant + 2).into(), "", "too few infants: cases 2, controls 8");

@@ -86,7 +86,7 @@ fn a_coarser_monitor_in_the_cases_is_named_and_a_common_resolution_removes_its_e
     // Rounding the controls makes them the cases, beat for beat but for the phase of the grid.
     let ended = neorhythm(path, &format!("{study} --out common --common-resolution")).succeeded();
     assert!(ended.said.contains("rounded to 4 ms") && !ended.printed.contains("differ in resolution"));
-    assert!(ended.printed.contains("before rounding: 4 ms in sepsis, against 2 ms in control"), "{}", ended.printed);
+    assert!(ended.printed.contains("before rounding: 4 ms in sepsis, versus 2 ms in control"), "{}", ended.printed);
     assert!(read_rows(path.join("common/features.csv")).iter().all(|row| number(row, "resolution_ms") == 4.0));
     assert_eq!(rejected_share(&path.join("common"), "measures"), 0.0);
 

@@ -104,7 +104,7 @@ fn an_extrapolated_run_is_marked_and_is_in_no_headline() {
     let highest = (1000.0 * number(inside.last().unwrap(), "probability")).round() / 10.0;
     assert!(
         said.contains(&format!("the highest is {highest} %"))
-            && said.contains(&format!("leave out {} runs", outside.len())),
+            && said.contains(&format!("exclude {} runs", outside.len())),
         "{said}"
     );
 

@@ -176,7 +176,7 @@ fn the_apnoeas_that_cleaning_erases_during_bradycardia_are_counted_and_told() {
     assert_close(in_b.replaced_fraction(), 10.0 / 80.0, 0.01);
     assert_close(in_b.rejected_fraction(), 20.0 / 80.0, 0.015);
     assert_eq!((in_b.pauses, in_b.erased_pauses, in_nb.pauses), (2, 2, 2));
-    assert!(found.warning(&settings).unwrap().contains("erased 2 of the 2 breathing pauses"));
+    assert!(found.warning(&settings).unwrap().contains("removed 2 of the 2 breathing pauses"));
     assert_eq!(found.table(&settings).numbers("breathing_pauses_erased").unwrap()[2], 2.0);
 
     let settings = InformationSettings { cleaning: Cleaning::Default, ..settings };

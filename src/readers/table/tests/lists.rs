@@ -122,7 +122,7 @@ fn a_worksheet_called_ibi_holds_intervals() {
 #[test]
 fn rates_and_trends_are_not_intervals() {
     let rate = |ms: f64| format!("{:.1}", 60_000.0 / ms);
-    assert_refused(intervals("HR (bpm)", rate), &["cannot replace the intervals", "no time column"]);
+    assert_refused(intervals("HR (bpm)", rate), &["cannot replace RR intervals", "no time column"]);
     assert_refused(intervals("", rate), &["heart rate"]);
     assert!(read(table("time_s,hr,spo2", &RR, |second, ms| format!("{second},{},97", rate(ms)))).beats.is_none());
     assert_refused(intervals("RR", |ms| (ms / 8.0).to_string()), &["--unit"]);

@@ -120,8 +120,8 @@ fn comparison(observations: &Observations, models: &[PanelAnovas], context: &Con
          {factors}{adjusted}{lags}.{incomplete} Bonferroni's correction was applied to post hoc \
          tests.{on_infants}",
         panels = match fitted == models.len() {
-            true => "each sleep state and direction".to_owned(),
-            false => format!("{fitted} of the {} combinations of sleep state and direction", models.len()),
+            true => "each state and direction".to_owned(),
+            false => format!("{fitted} of the {} combinations of state and direction", models.len()),
         },
         model = if study.longest_lag == 0 { "an analysis of variance" } else { "a two-way analysis of variance" },
         factors = if study.longest_lag == 0 { "the effect of group" } else { "the effects of lag and group" },

@@ -19,7 +19,7 @@ fn the_validation_finds_the_simulated_delays() {
     assert!(number(&result, "post_hoc", &[("source", "x"), ("first", "5"), ("second", "6")], "p_bonferroni") < 0.05);
     let kept = [("source", "x"), ("series", "source"), ("candidate", "1")];
     assert_eq!(number(&result, "kept_lags", &kept, "kept_fraction"), 1.0);
-    assert!(result.findings[0].starts_with("For X → Y, these runs reproduce that the lag has an effect"));
+    assert!(result.findings[0].starts_with("For X → Y, these runs reproduce the finding that the lag has an effect"));
     let missed = result.findings.iter().find(|it| it.starts_with("For Y → X, these runs do not reproduce"));
     assert!(missed.is_some_and(|finding| finding.contains("delay 1 is selected most often")), "{:?}", result.findings);
 }
