@@ -42,7 +42,7 @@ pub(crate) fn choose_leads(
     let mut rated = rated.collect::<Result<Vec<_>>>()?;
     rated.sort_by(|a, b| b.0.total_cmp(&a.0));
     notes.say(format!(
-        "used '{}', the clearest of {} ECG leads; use --ecg to choose another",
+        "used '{}', the clearest of {} ECG leads; pass --ecg to choose another",
         rated[0].1.label,
         leads.len()
     ));
@@ -172,5 +172,5 @@ pub(super) fn no_beats_in(lead: &Signal) -> String {
         Ok(true) => "it looks like a pulse wave and not an ECG",
         _ => "it is flat, missing or only noise",
     };
-    format!("no heartbeats were found in '{}': {cause}; use --ecg to choose another channel", lead.label)
+    format!("no heartbeats were found in '{}': {cause}; pass --ecg to choose another channel", lead.label)
 }

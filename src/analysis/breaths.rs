@@ -15,7 +15,7 @@ pub(crate) fn choose_breathing<'a>(opened: &'a AnalysisInput, notes: &mut Notes)
         let label = &signal.label;
         match (breathing::looks_like_breathing(signal)?, opened.breathing_named) {
             (true, false) if opened.breathing.len() > 1 => {
-                notes.say(format!("used '{label}' as breathing; use --resp to choose another channel"))
+                notes.say(format!("used '{label}' as breathing; pass --resp to choose another channel"))
             }
             (true, _) => {}
             (false, true) => notes.warn(format!("'{label}' was used as asked, but does not look like breathing")),

@@ -54,7 +54,7 @@ impl Physiology {
             let others = candidates[place + 1..].iter().map(|(_, other)| quoted(&other.label));
             let choice = flag.filter(|_| place + 1 < candidates.len());
             let choice =
-                choice.map(|flag| format!(", and not from {}; use {flag} to choose another", listed(others, 6)));
+                choice.map(|flag| format!(", and not from {}; pass {flag} to choose another", listed(others, 6)));
             self.notes.say(format!("the {name} is taken from {label}{}", choice.unwrap_or_default()));
             if flag.is_some() {
                 self.comment_on_trend(&found, settings);

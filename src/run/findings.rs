@@ -98,7 +98,7 @@ fn mention_replaced(path: &Path, text: &str, notes: &mut Notes) {
     notes.tell(
         is_warning,
         format!(
-            "this run replaced the earlier results, which were {which}; use a different --out to \
+            "this run replaced the earlier results, which were {which}; pass a different --out to \
              keep both"
         ),
     );

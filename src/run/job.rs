@@ -154,7 +154,7 @@ impl Job {
         let lost = what_is_replaced(&earlier, now);
         let which = lost.as_deref().unwrap_or("made with other options, settings or second files");
         let text = format!(
-            "this run replaced the earlier results, which were {which}; use a different --out to \
+            "this run replaced the earlier results, which were {which}; pass a different --out to \
              keep both"
         );
         (earlier != *now).then_some(Note { is_warning: lost.is_some(), text })

@@ -98,7 +98,7 @@ pub(crate) fn read(
     let unread = listed((0..table.columns.len()).filter(is_unread).map(|index| (index + 1).to_string()), 12);
     if !unread.is_empty() && !has_both {
         notes.say(format!(
-            "these columns have no known label and are not read: {unread}; use {TREND} to name \
+            "these columns have no known label and are not read: {unread}; pass {TREND} to name \
              one"
         ));
     }
