@@ -5,6 +5,8 @@ pub(crate) struct Figure {
     pub title: String,
     /// How to read it; may be empty.
     pub caption: String,
+    /// What it rests on, such as the number of infants. It follows the caption, so that a saved figure stands alone.
+    pub basis: String,
     pub x: Axis,
     pub y: Axis,
     pub plot: Plot,
@@ -12,11 +14,15 @@ pub(crate) struct Figure {
 
 impl Figure {
     pub fn new(title: impl Into<String>, x: impl Into<Axis>, y: impl Into<Axis>, plot: Plot) -> Self {
-        Self { title: title.into(), caption: String::new(), x: x.into(), y: y.into(), plot }
+        Self { title: title.into(), caption: String::new(), basis: String::new(), x: x.into(), y: y.into(), plot }
     }
 
     pub fn caption(self, caption: impl Into<String>) -> Self {
         Self { caption: caption.into(), ..self }
+    }
+
+    pub fn basis(self, basis: impl Into<String>) -> Self {
+        Self { basis: basis.into(), ..self }
     }
 }
 
@@ -81,7 +87,7 @@ pub(crate) enum Layer {
     Line(Curve),
     /// A dashed neutral line to compare with, such as the line of identity.
     Guide(Curve),
-    /// Markers. `labels` is empty, or names each point on hovering.
+    /// Markers. `labels` is empty, or names each point on hovering, and the figure then gives their number.
     Points {
         points: Curve,
         labels: Vec<String>,
@@ -101,6 +107,12 @@ pub(crate) enum Layer {
         x: Vec<f64>,
         low: Vec<f64>,
         high: Vec<f64>,
+    },
+    /// A few letters to the right of a point, such as the number of a centile at the end of its line.
+    Label {
+        text: String,
+        x: f64,
+        y: f64,
     },
     /// A dashed horizontal line across the plot, such as a cut or a chance level.
     Level {

@@ -7,6 +7,7 @@ use crate::recording::Row;
 /// A column with more levels than this holds no groups.
 const MOST_GROUPS: usize = 8;
 const NO_GROUP: &str = "No group";
+const POINTS: &str = "Each point is one recording.";
 const CAUTION: &str = "Each point is one recording, so an infant with several recordings appears more than once. \
      These figures are descriptive, and no tests were performed.";
 
@@ -24,7 +25,7 @@ pub(super) fn sections(rows: &[Row], measures: &[(&str, String)]) -> Vec<Section
         };
         let samples: Vec<Sample> = groups.iter().map(sample).filter(|sample| !sample.values.is_empty()).collect();
         (!samples.is_empty())
-            .then(|| Figure::new(heading, "", heading.as_str(), Plot::Boxes { samples, paired: false }))
+            .then(|| Figure::new(heading, "", heading.as_str(), Plot::Boxes { samples, paired: false }).basis(POINTS))
     });
     let by_age = measures.iter().filter_map(|(column, heading)| {
         let point = |row: &&Row| Some(((number(row, "pma_weeks")?, number(row, column)?), name(row)));
@@ -36,7 +37,7 @@ pub(super) fn sections(rows: &[Row], measures: &[(&str, String)]) -> Vec<Section
         };
         let plot = Plot::Layers(groups.iter().map(layer).collect());
         let varies = ages.iter().any(|age| *age != ages[0]);
-        varies.then(|| Figure::new(heading, "Postmenstrual age (weeks)", heading.as_str(), plot))
+        varies.then(|| Figure::new(heading, "Postmenstrual age (weeks)", heading.as_str(), plot).basis(POINTS))
     });
     let all = [("By group", by_group.collect::<Vec<_>>()), ("By age", by_age.collect())];
     let shown = all.into_iter().filter(|(_, figures)| !figures.is_empty());

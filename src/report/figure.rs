@@ -25,7 +25,14 @@ impl Figures {
             Plot::Boxes { samples, .. } if samples.len() <= 4 => "narrow",
             _ => "any",
         };
-        json!({ "index": self.0.len() - 1, "title": figure.title, "caption": figure.caption, "width": width })
+        // Some captions are bare statistics, without a full stop.
+        let stop = if figure.caption.ends_with('.') || figure.caption.is_empty() || figure.basis.is_empty() {
+            ""
+        } else {
+            "."
+        };
+        let caption = format!("{}{stop} {}", figure.caption, figure.basis);
+        json!({ "index": self.0.len() - 1, "title": figure.title, "caption": caption.trim(), "width": width })
     }
 
     pub fn add_all(&mut self, figures: &[Figure]) -> Value {
@@ -71,6 +78,7 @@ fn layer(layer: &Layer) -> Value {
         Layer::Band { name, x, low, high } => {
             json!({ "kind": "band", "name": name, "x": numbers(x), "low": numbers(low), "high": numbers(high) })
         }
+        Layer::Label { text, x, y } => json!({ "kind": "label", "name": text, "x": x, "y": y }),
         Layer::Level { name, y } => json!({ "kind": "level", "name": name, "y": y }),
     }
 }

@@ -30,12 +30,14 @@ const TEMPLATES: [(&str, &str); 5] = [
 ];
 
 /// Templates take these in whole, with `asset(name)`.
-const ASSETS: [(&str, &str); 11] = [
+const ASSETS: [(&str, &str); 13] = [
     ("base.css", BASE_STYLE),
     ("report.css", include_str!("assets/report.css")),
     ("time.js", TIME_SCRIPT),
     ("page.js", include_str!("assets/page.js")),
+    ("copy.js", include_str!("assets/copy.js")),
     ("plot.js", include_str!("assets/plot.js")),
+    ("save.js", include_str!("assets/save.js")),
     ("figures.js", include_str!("assets/figures.js")),
     ("timeline-rows.js", include_str!("assets/timeline-rows.js")),
     ("timeline.js", include_str!("assets/timeline.js")),

@@ -14,6 +14,7 @@ pub(crate) fn study(result: &StudyResult, settings_toml: &str) -> Result<String>
     let mut figures = Figures::default();
     let key_figures = result.key_figures.iter().map(|(label, value)| json!({ "label": label, "value": value }));
     let tables = result.tables.iter().map(|(name, _)| format!("{name}.csv"));
+    let tables = ["results.xlsx".to_owned()].into_iter().chain(tables);
     let text = json!({
         "title": result.title,
         "subtitle": result.subtitle,
@@ -27,7 +28,8 @@ pub(crate) fn study(result: &StudyResult, settings_toml: &str) -> Result<String>
         "files": tables.chain(result.model_json.as_ref().map(|_| "model.json".into())).collect::<Value>(),
         "settings": settings_toml,
     });
-    let data = json!({ "name": result.title, "figures": figures.into_data() });
+    let source = if result.subtitle.is_empty() { String::new() } else { words::sentence(&result.subtitle) };
+    let data = json!({ "name": result.title, "source": source, "figures": figures.into_data() });
     Page { template: "study.html", text, data, plotting: Some(Script::Inline) }.render()
 }
 

@@ -73,6 +73,11 @@ impl Roc {
         [(0.0, 0.0)].into_iter().chain(points).collect()
     }
 
+    /// The numbers of cases and of controls.
+    pub fn sizes(&self) -> [usize; 2] {
+        [self.cases.len(), self.controls.len()]
+    }
+
     /// The cut with the largest sum of sensitivity and specificity (Youden 1950), midway between two scores.
     ///
     /// Of equally good cuts it is the most sensitive. The intervals are exact binomial ones.

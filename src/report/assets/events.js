@@ -29,6 +29,8 @@ class EventList {
     });
     for (const part of this.card.querySelectorAll(".scrolls, select, #event-hint")) part.hidden = !events.length;
     document.getElementById("no-events").hidden = events.length > 0;
+    const heading = this.card.querySelector("thead tr");
+    if (events.length) offerCopying(this.card, () => [heading, ...this.listed().map((event) => this.row(event))]);
     this.fill();
   }
 
@@ -47,19 +49,26 @@ class EventList {
   fill() {
     const listed = this.listed();
     this.card.querySelector("tbody").replaceChildren(...listed.slice(0, this.count).map((event) => this.row(event)));
+    this.makeTabStop(this.card.querySelector("[aria-current]") ?? this.card.querySelector("tbody tr"));
     this.more.hidden = listed.length <= this.count;
-    this.more.textContent = `… and ${(listed.length - this.count).toLocaleString("en")} more`;
+    this.more.textContent = `Show more (${(listed.length - this.count).toLocaleString("en")} left)`;
+  }
+
+  /** The list is one stop for the Tab key; the arrow keys move within it. */
+  makeTabStop(row) {
+    if (!row) return;
+    this.card.querySelector("tr[tabindex='0']")?.setAttribute("tabindex", -1);
+    row.tabIndex = 0;
   }
 
   row(event) {
-    const row = Object.assign(document.createElement("tr"), { tabIndex: 0 });
+    const row = create("tr", { tabIndex: -1 });
     row.dataset.index = event.index;
     if (event === this.chosen) row.setAttribute("aria-current", "true");
-    const swatch = Object.assign(document.createElement("span"), { className: "swatch" });
+    const swatch = create("span", { className: "swatch" });
     swatch.style.background = EVENT_COLOURS[event.kind];
     row.insertCell().append(swatch, event.label);
-    if (event.companions)
-      row.cells[0].append(Object.assign(document.createElement("small"), { textContent: event.companions }));
+    if (event.companions) row.cells[0].append(create("small", { textContent: event.companions }));
     const lowest = [event.lowest_bpm, ...(DATA.has_spo2 ? [event.lowest_spo2] : [])];
     for (const text of [clock(event.start_s), describeDuration(event.duration_s), ...lowest.map((value) => value?.toFixed(0) ?? "")]) {
       Object.assign(row.insertCell(), { className: "number", textContent: text });
@@ -67,13 +76,15 @@ class EventList {
     if (wallClock) {
       const start = row.cells[1];
       start.title = `${elapsed(event.start_s)} from the start of the recording`;
-      // The day goes on a line of its own, or the last column would not fit.
+      // The day goes on a line of its own, which keeps the list narrow.
       start.textContent = start.textContent.replace(", ", ",\n");
       start.style.whiteSpace = "pre";
     }
     row.addEventListener("click", () => this.choose(event));
     row.addEventListener("keydown", (press) => {
-      const next = { Enter: row, ArrowDown: row.nextElementSibling, ArrowUp: row.previousElementSibling }[press.key];
+      const { firstElementChild: Home, lastElementChild: End } = row.parentElement;
+      const [ArrowUp, ArrowDown] = [row.previousElementSibling, row.nextElementSibling];
+      const next = { Enter: row, " ": row, ArrowUp, ArrowDown, Home, End }[press.key];
       if (!next) return;
       press.preventDefault();
       next.focus();
@@ -87,6 +98,7 @@ class EventList {
     this.card.querySelector("[aria-current]")?.removeAttribute("aria-current");
     const row = this.card.querySelector(`[data-index="${event.index}"]`);
     row?.setAttribute("aria-current", "true");
+    this.makeTabStop(row);
     this.onChoose(event);
   }
 }

@@ -1,6 +1,7 @@
 // Draws the figures that figure.rs describes.
 
 const SYMBOLS = ["circle", "diamond", "square", "triangle-up", "cross", "triangle-down", "star"];
+const BOX_KEY = "Boxes show the median and the interquartile range (IQR); whiskers reach the last value within 1.5 IQR.";
 const POINT_HOVER = "%{x:.4~g}, %{y:.4~g}";
 
 /** Draws every figure that is on show and not yet drawn. */
@@ -9,17 +10,54 @@ async function drawFigures() {
     if (element.dataset.drawn || element.closest("[hidden]")) continue;
     element.dataset.drawn = "true";
     const figure = DATA.figures[element.dataset.figure];
-    await drawFigure(element, figure);
-    attachPlot(element, figure.title, () => drawFigure(element, figure));
+    const draw = async () => drawPlot(element, await figureChart(figure, element.clientWidth));
+    await draw();
+    followWidth(element, draw);
+    const card = element.closest("figure");
+    offerSaving(card, figure.title, needsWidth(figure.plot), async (width) => ({
+      ...(await figureChart(figure, width)),
+      ...figureText(figure, card),
+    }));
     // Lets the reader scroll while the rest are drawn.
     await new Promise((resolve) => setTimeout(resolve));
   }
 }
 
-async function drawFigure(element, figure) {
-  const width = element.clientWidth;
+function needsWidth({ kind, categories, samples }) {
+  return ["heatMap", "forest"].includes(kind) || (categories ?? samples ?? []).length > 5;
+}
+
+/** The words that let a saved figure be read without its page. */
+function figureText({ title, plot }, card) {
+  const heading = card.closest("section").querySelector("h2").textContent;
+  const unnamed = pointCounts(plot.layers ?? []).get("");
+  const sentences = [
+    card.querySelector("figcaption")?.textContent,
+    unnamed && `The number of points is n = ${unnamed.toLocaleString("en")}.`,
+    plot.kind === "boxes" && BOX_KEY,
+    plot.kind === "roc" && "The dashed diagonal is the chance level.",
+    plot.kind === "forest" && "The dashed line marks no effect.",
+    DATA.source,
+  ];
+  return { title, subtitle: title.includes(heading) ? "" : heading, caption: sentences.filter(Boolean).join(" ") };
+}
+
+/** For each name, the number of labelled points, which stand for infants or recordings. */
+function pointCounts(layers) {
+  const counts = new Map();
+  for (const { name, x, y } of layers.filter(({ labels }) => labels?.length)) {
+    const drawn = x.filter((_, index) => Number.isFinite(x[index]) && Number.isFinite(y[index]));
+    counts.set(name, (counts.get(name) ?? 0) + drawn.length);
+  }
+  return counts;
+}
+
+const statesCount = (name) => /\bn = \d/.test(name);
+
+async function figureChart(figure, width) {
   const height = width > 700 ? 380 : 310;
   const layout = {
+    width,
     height,
     margin: { l: 20, r: 14, t: 10, b: 20 },
     legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal", font: { size: 11.5 } },
@@ -32,7 +70,7 @@ async function drawFigure(element, figure) {
     fitAxis(layout[`${side}axis`], figure[side], values);
   }
   layout.showlegend = traces.some((trace) => trace.showlegend) || Boolean(layout.shapes?.some((shape) => shape.name));
-  await drawPlot(element, traces, layout);
+  return { traces, layout };
 }
 
 function figureAxis({ label, logarithmic, range }, lettersPerLine) {
@@ -61,12 +99,13 @@ function fitAxis(axis, { logarithmic, whole }, values) {
 }
 
 /** Gives each name one colour, one symbol and one entry in the legend. */
-function seriesStyles(names) {
+function seriesStyles(names, counts = new Map()) {
   const distinct = [...new Set(names.filter(Boolean))];
   const listed = new Set([""]);
   return (name) => {
     const place = Math.max(distinct.indexOf(name), 0) % PALETTE.length;
-    const legend = { name: plain(name), legendgroup: name, showlegend: !listed.has(name) };
+    const count = counts.has(name) && !statesCount(name) ? ` (n = ${counts.get(name).toLocaleString("en")})` : "";
+    const legend = { name: plain(name) + count, legendgroup: name, showlegend: !listed.has(name) };
     listed.add(name);
     return { colour: name || !distinct.length ? PALETTE[place] : GREY, symbol: SYMBOLS[place], legend };
   };
@@ -98,16 +137,17 @@ const LAYERS = {
 };
 
 function layerTraces(layers, layout) {
-  const isNeutral = (layer) => ["guide", "level", "doubtful"].includes(layer.kind);
+  const isNeutral = (layer) => ["guide", "level", "doubtful", "label"].includes(layer.kind);
   const coloured = layers.filter((layer) => !isNeutral(layer)).map((layer) => layer.name);
-  const styleOf = seriesStyles(coloured);
+  const styleOf = seriesStyles(coloured, pointCounts(layers));
   const levels = layers.filter((layer) => layer.kind === "level" && Number.isFinite(layer.y));
   layout.shapes = levels.map(({ name, y }, place) => ({
     ...{ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, name: plain(name), showlegend: Boolean(name) },
     line: { color: GREY, width: 1.2, dash: ["dash", "dot", "dashdot"][place % 3] },
   }));
+  layout.annotations = lineLabels(layers, layout);
   return layers
-    .filter((layer) => layer.kind !== "level")
+    .filter((layer) => !["level", "label"].includes(layer.kind))
     .map((layer) => {
       const style = styleOf(layer.name);
       if (layer.kind === "band") {
@@ -119,6 +159,22 @@ function layerTraces(layers, layout) {
       const { x, y, name, labels } = layer;
       return { x, y, ...LAYERS[layer.kind](layer, style), ...style.legend, ...hover(name, labels, x.length) };
     });
+}
+
+/** The labels at the ends of lines, moved apart where they would cover each other. */
+function lineLabels(layers, layout) {
+  const onAxis = ({ type }, value) => (type === "log" ? Math.log10(value) : value);
+  const placed = (value) => (value === null ? NaN : onAxis(layout.yaxis, value));
+  const labels = layers.filter(({ kind, y }) => kind === "label" && Number.isFinite(placed(y))).sort((a, b) => a.y - b.y);
+  if (!labels.length) return [];
+  const all = layers.flatMap(({ y, low, high }) => [y, low, high].flat().map(placed)).filter(Number.isFinite);
+  const perUnit = (0.65 * layout.height) / (Math.max(...all) - Math.min(...all) || 1);
+  let below = -Infinity;
+  const shifts = labels.map(({ y }) => (below = Math.max(perUnit * placed(y), below + 12)) - perUnit * placed(y));
+  return labels.map(({ name, x, y }, place) => ({
+    ...{ text: plain(name), x: onAxis(layout.xaxis, x), y: placed(y), yshift: shifts[place] - shifts.at(-1) / 2 },
+    ...{ xanchor: "left", xshift: 3, showarrow: false, font: { size: 11 } },
+  }));
 }
 
 /** Names the positions 0, 1, 2 and so on, so that a name such as "2020" is not taken for a number. */
@@ -134,7 +190,7 @@ function nameCategories(layout, names, width) {
   });
 }
 
-/** Quartiles as the tables have them, which is not plotly's way, and whiskers to the last value within 1.5 boxes. */
+/** Quartiles as the tables have them, which is not plotly's way, and whiskers to the last value within 1.5 IQR. */
 function boxOf(values) {
   const sorted = values.filter(Number.isFinite).sort((a, b) => a - b);
   if (!sorted.length) return { visible: false };
@@ -182,11 +238,10 @@ const PLOTS = {
   },
 
   boxes({ samples, paired }, layout) {
-    nameCategories(
-      layout,
-      samples.map(({ name }) => name),
-      14,
-    );
+    // The spaces do not break, so that the count stays on one line.
+    const counted = ({ name, values }) =>
+      statesCount(name) ? name : `${name} (n\u00a0=\u00a0${values.filter(Number.isFinite).length.toLocaleString("en")})`;
+    nameCategories(layout, samples.map(counted), Math.max((layout.width - 80) / samples.length / 7.5, 12));
     // Steps of the golden ratio spread the points evenly, and the same way each time.
     const across = (place, index) => place + (((index * 0.618 + 0.5) % 1) - 0.5) * 0.3;
     const traces = samples.flatMap(({ name, values, labels }, place) => {
@@ -211,9 +266,16 @@ const PLOTS = {
   forest({ rows, noEffect }, layout) {
     const places = rows.map((_, place) => place);
     const labels = rows.map(({ label }) => label);
-    layout.height = Math.max(310, 80 + 20 * rows.length);
+    const ticktext = labels.map((label) => wrapped(label, layout.width / 14));
+    const lines = ticktext.flatMap((text) => text.split("<br>"));
+    const mostLines = Math.max(...ticktext.map((text) => text.split("<br>").length), 1);
+    layout.height = Math.max(240, 90 + (5 + 15 * mostLines) * rows.length);
+    // The axis is narrower by the width of the labels.
+    const room = (layout.width - 6 * Math.max(...lines.map((line) => line.length), 0)) / 6.5;
+    const title = layout.xaxis.title.text.replaceAll("<br>", " ");
+    layout.xaxis.title.text = linesOf(title, (line) => line.length <= room).join("<br>");
     const range = [rows.length - 0.4, -0.6];
-    Object.assign(layout.yaxis, { tickvals: places, ticktext: labels.map(plain), range, zeroline: false });
+    Object.assign(layout.yaxis, { tickvals: places, ticktext, range, zeroline: false });
     const bars = {
       x: rows.flatMap(({ bounds }) => [bounds[0], bounds[2], null]),
       y: places.flatMap((place) => [place, place, null]),

@@ -1,12 +1,15 @@
-// What every report does: read its data, copy text, sort a table, print.
+// What every report does: read its data, copy text, sort a table and print.
 
 const DATA = JSON.parse(document.getElementById("data").textContent);
+
+const create = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
 /** Runs the page's own set-up, and says so in the page if that fails. */
 async function start(setUp) {
   for (const button of document.querySelectorAll("[data-copies]")) {
     button.addEventListener("click", () => copyText(button));
   }
+  for (const card of document.querySelectorAll(".card.table")) offerCopying(card);
   unfoldForPrint();
   keepBracketsWhole();
   const shared = document.getElementById("plotting-script");
@@ -31,7 +34,7 @@ async function start(setUp) {
 function keepBracketsWhole() {
   for (const cell of document.querySelectorAll("td.number.long, .table table:not(.sortable) th.number")) {
     const parts = cell.textContent.split(/(\([^)]{1,20}\))/);
-    const whole = (textContent) => Object.assign(document.createElement("span"), { textContent, className: "whole" });
+    const whole = (textContent) => create("span", { textContent, className: "whole" });
     cell.replaceChildren(...parts.map((part, place) => (place % 2 ? whole(part) : part)));
   }
 }
@@ -71,7 +74,7 @@ async function copyText(button) {
     button.textContent = "Copied";
   } catch {
     getSelection().selectAllChildren(source);
-    button.textContent = "Selected: now copy it";
+    button.textContent = "Selected; press Ctrl+C";
   }
   setTimeout(() => (button.textContent = "Copy"), 2500);
 }

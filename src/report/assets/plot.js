@@ -1,4 +1,4 @@
-// The look that all plots share, and their resizing and download.
+// The look that all plots share, and their resizing.
 
 // Okabe and Ito's palette, without the yellow that is lost on white.
 const [BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY] = [
@@ -11,8 +11,11 @@ const [BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY] = [
 ];
 const [INK, GREY, GRID] = ["#1c2733", "#7d8894", "#e9edf1"];
 const PALETTE = [BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, INK];
+const FONT = "Helvetica, Arial, sans-serif";
 /** Plain numbers in place of powers of ten. */
 const LOG_TICKS = ",.7~g";
+/** Words up to this length are never split. */
+const SHORTEST_SPLIT = 20;
 // On a touch screen a drag must scroll the page.
 const IS_TOUCH = matchMedia("(pointer: coarse)").matches;
 
@@ -21,14 +24,29 @@ function plain(text) {
   return String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 }
 
-/** Plain text in lines of about `width` letters. */
-function wrapped(text, width) {
+/** The lines of `text`, each as long as `fits(line)` allows. A word that is too long for a line is split. */
+function linesOf(text, fits) {
   const lines = [];
   for (const word of text.split(" ")) {
-    if (lines.length && lines.at(-1).length + word.length < width) lines[lines.length - 1] += ` ${word}`;
-    else lines.push(word);
+    if (lines.length && fits(`${lines.at(-1)} ${word}`)) {
+      lines[lines.length - 1] += ` ${word}`;
+      continue;
+    }
+    lines.push("");
+    // An entity such as &amp; counts as one letter.
+    for (const [letter] of word.matchAll(/&\w+;|./gsu)) {
+      if (lines.at(-1).length >= SHORTEST_SPLIT && !fits(lines.at(-1) + letter)) lines.push("");
+      lines[lines.length - 1] += letter;
+    }
   }
-  return lines.map(plain).join("<br>");
+  return lines;
+}
+
+/** Plain text in lines of about `width` letters. */
+function wrapped(text, width) {
+  return linesOf(text, (line) => line.length <= width)
+    .map(plain)
+    .join("<br>");
 }
 
 function translucent(colour, opacity) {
@@ -68,17 +86,21 @@ function area(outline, fillcolor) {
   return { ...outline, mode: "lines", fill: "toself", fillcolor, line: { width: 0 }, hoverinfo: "skip" };
 }
 
-/** Draws or redraws a plot at the width of its element. */
-async function drawPlot(element, traces, layout, config = {}) {
-  const shared = {
-    width: element.clientWidth,
-    font: { family: "Helvetica, Arial, sans-serif", size: 12, color: INK },
+function sharedLayout(width) {
+  return {
+    width,
+    font: { family: FONT, size: 12, color: INK },
     paper_bgcolor: "white",
     plot_bgcolor: "white",
     hovermode: "closest",
     hoverlabel: { bgcolor: "white", bordercolor: GREY, font: { color: INK } },
     dragmode: IS_TOUCH ? false : "zoom",
   };
+}
+
+/** Draws or redraws a plot at the width of its element. */
+async function drawPlot(element, { traces, layout }, config = {}) {
+  const shared = sharedLayout(element.clientWidth);
   await Plotly.react(element, traces, { ...shared, ...layout }, { displayModeBar: false, showTips: false, ...config });
   // These let the print style scale the plot.
   for (const svg of element.querySelectorAll(".main-svg")) {
@@ -87,25 +109,10 @@ async function drawPlot(element, traces, layout, config = {}) {
   element.style.setProperty("--aspect", shared.width / layout.height);
 }
 
-/** Keeps a plot as wide as its card, and makes the card's button save it. */
-function attachPlot(element, title, redraw) {
+/** Keeps a plot as wide as its card. */
+function followWidth(element, redraw) {
   new ResizeObserver(() => {
     const hasChanged = element.layout && element.clientWidth > 0 && element.clientWidth !== element.layout.width;
     if (hasChanged && !matchMedia("print").matches) requestAnimationFrame(redraw);
   }).observe(element);
-  element
-    .closest("figure")
-    .querySelector(".download")
-    .addEventListener("click", async () => {
-      const { width, height } = element.layout;
-      const svg = await Plotly.toImage(element, { format: "svg", width, height, imageDataOnly: true });
-      const link = document.createElement("a");
-      link.href = URL.createObjectURL(new Blob([svg], { type: "image/svg+xml" }));
-      link.download = `${`${DATA.name} ${title}`
-        .replace(/[^\p{L}\p{N}]+/gu, "-")
-        .replace(/^-|-$/g, "")
-        .slice(0, 100)}.svg`;
-      link.click();
-      setTimeout(() => URL.revokeObjectURL(link.href), 60000);
-    });
 }

@@ -79,9 +79,9 @@ function heartSeries(series, unreadable) {
     ...series,
     ...{ name: "beat", title: "Heart rate (beats/min)", unit: "bpm", colour: BLUE, weight: 2, unreadable },
     // The whole range, so that no bradycardia is lost from a long view.
-    ...{ spread: [0, 1], spreadName: "Lowest to highest", mostSingly: MOST_POINTS, shortestBin: 3 },
+    ...{ spread: [0, 1], spreadName: "Minimum to maximum", mostSingly: MOST_POINTS, shortestBin: 3 },
     limit: DATA.bradycardia_bpm,
-    limitName: "Bradycardia limit",
+    limitName: "Bradycardia threshold",
     describe: (index) => `${series.rateOf(index).toFixed(0)} bpm, interval ${series.intervals[index].toFixed(1)} ms`,
   };
 }
@@ -93,16 +93,16 @@ async function breathSeries(unreadable) {
     ...{
       name: "breath",
       title: "Breathing rate (breaths/min)",
-      unit: "a minute",
+      unit: "breaths/min",
       colour: GREEN,
       weight: 1.1,
       unreadable,
     },
-    ...{ spread: [0.1, 0.9], spreadName: "Middle 80 %", mostSingly: 800, shortestBin: 30 },
+    ...{ spread: [0.1, 0.9], spreadName: "10th to 90th centile", mostSingly: 800, shortestBin: 30 },
     // In steps, or an apnoea would look like a slow decline.
     shape: "vh",
     describe: (index) =>
-      `${series.rateOf(index).toFixed(0)} a minute, interval ${series.intervals[index].toFixed(2)} s`,
+      `${series.rateOf(index).toFixed(0)} breaths/min, interval ${series.intervals[index].toFixed(2)} s`,
   };
 }
 

@@ -1,6 +1,7 @@
 // The rows of the timeline. Each turns the data in view into a few thousand points at most, however long the view.
 //
-// A row is { title, weight, traces, axis?, note? }: `weight` is its share of the height, and `note` is written over it.
+// A row is { title, weight, traces, axis?, note?, count?, keys? }: `weight` is its share of the height, and `note` is
+// written over it. `count` and the sentences in `keys` go into the caption of a saved figure.
 
 const MOST_POINTS = 2500;
 const EVENT_COLOURS = {
@@ -126,7 +127,7 @@ function rateRow(series, frame) {
   const [low, high] = range ? [range[0], Math.min(range[1], series.highest ?? Infinity)] : [0, 1];
   if (series.target && range) {
     const band = area(blocks([{ start_s: frame.view[0], end_s: frame.view[1] }], frame, ...series.target, 0), translucent(GREEN, 0.14));
-    traces.unshift({ ...band, name: `SpO2 target, ${series.target.join("–")} %`, showlegend: true });
+    traces.unshift({ ...band, name: `SpO2 target range, ${series.target.join("–")} %`, showlegend: true });
   }
   traces.unshift(area(blocks(series.unreadable, frame, low, high, 0), translucent(GREY, 0.22)));
   if (series.limit > low && series.limit < high) {
@@ -140,7 +141,15 @@ function rateRow(series, frame) {
     frame.named.add(trace.name);
   }
   const axis = { range: [low, high], showticklabels: Boolean(range) };
-  return { title: series.title, weight: series.weight, traces, axis, note: !range && `No usable ${series.name}s here` };
+  const inView = series.rates.subarray(...frame.view.map((time) => firstFrom(series.times, time)));
+  const usable = inView.reduce((sum, rate) => sum + Number.isFinite(rate), 0);
+  const count = `${usable.toLocaleString("en")} ${series.name}${usable === 1 ? "" : "s"}`;
+  const keys = [
+    !isFew && "A line within a band is the median.",
+    overlapping(series.unreadable, frame.view).length > 0 && "Grey shading marks time in which the signal was unreadable.",
+  ];
+  const note = !range && `There are no usable ${series.name}s here`;
+  return { title: series.title, weight: series.weight, traces, axis, note, count, keys };
 }
 
 /** Lanes of spans, one above the other. A lane is { label, colour, spans, describe }. */
@@ -212,7 +221,7 @@ function measureRow(measure, windows, { view }) {
   const axis = { type: measure.scale === "logarithmic" && !isEmpty ? "log" : "linear", showticklabels: !isEmpty };
   if (axis.type === "log") axis.tickformat = LOG_TICKS;
   const title = measure.unit ? `${measure.label} (${measure.unit})` : measure.label;
-  return { title, weight: 1, traces, axis, note: isEmpty && "Not measured here" };
+  return { title, weight: 1, traces, axis, note: isEmpty && "Not measured here", keys: ["Measures have one value for each window."] };
 }
 
 /** The samples in view; where they are too many, the lowest and the highest of each group. */
@@ -247,7 +256,7 @@ async function waveformRow(waveform, { view }) {
     hoverinfo: "skip",
     meta: waveform.name,
   };
-  const missing = "Not kept in this report at this time; neorhythm review shows all of it";
+  const missing = "This part of the signal is not stored in the report; neorhythm review shows it";
   const note = !y.some(Number.isFinite) && (waveform.is_whole || x.length ? "No signal here" : missing);
   const title = waveform.unit ? `${waveform.name} (${waveform.unit})` : waveform.name;
   return { title, weight: waveform.weight, traces: [trace], axis: { showticklabels: !note }, note };

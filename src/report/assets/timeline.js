@@ -20,7 +20,11 @@ class Timeline {
   async start() {
     this.offerMeasures();
     await this.redraw();
-    attachPlot(this.element, "over time", () => this.redraw());
+    followWidth(this.element, () => this.redraw());
+    offerSaving(this.element.closest("figure"), "timeline", true, async (width) => {
+      const chart = await this.chart(this.view, width);
+      return { ...chart, ...this.text(chart.rows) };
+    });
     this.element.on("plotly_relayout", (change) => {
       const [start, end] = change["xaxis.range"] ?? [change["xaxis.range[0]"], change["xaxis.range[1]"]];
       if (start !== undefined && end !== undefined) this.show((start + end) / 2, end - start);
@@ -108,12 +112,36 @@ class Timeline {
   }
 
   async draw(view) {
-    const width = this.element.clientWidth - TIMELINE_MARGIN.l - TIMELINE_MARGIN.r;
+    await drawPlot(this.element, await this.chart(view, this.element.clientWidth), { doubleClick: false });
+    this.describeView(view);
+  }
+
+  /** The words that let the saved view be read without its page. */
+  text(rows) {
+    const [event] = overlapping(this.selected ? [this.selected] : [], this.view);
+    const isCloseUp = event && this.length <= LONGEST_SIGNAL_VIEW;
+    const named = event && `${event.label} at ${clock(event.start_s)}, lasting ${describeDuration(event.duration_s)}`;
+    const keys = new Set(rows.flatMap(({ keys }) => keys ?? []));
+    const counts = rows.filter(({ count }) => count).map(({ count }) => count);
+    const sentences = [
+      counts.length > 0 && `The figure shows ${counts.join(", ")}.`,
+      ...keys,
+      event && `Orange shading marks the selected event${isCloseUp ? "" : ` (${named})`}.`,
+      DATA.source,
+    ];
+    const span = `${clock(this.view[0])} to ${clock(this.view[1])}`;
+    const caption = sentences.filter(Boolean).join(" ");
+    return isCloseUp ? { title: named, subtitle: `From ${span}`, caption } : { title: `Timeline from ${span}`, caption };
+  }
+
+  async chart(view, fullWidth) {
+    const width = fullWidth - TIMELINE_MARGIN.l - TIMELINE_MARGIN.r;
     const rows = await this.rows({ view, pixel: (view[1] - view[0]) / width, named: new Set() });
-    const ticks = timeTicks(view, width / 75);
+    const ticks = timeTicks(view, Math.max(width / 75, 5));
     const layout = {
+      width: fullWidth,
       height: Math.min(250 + 110 * rows.filter((row) => row.weight).length, this.content.rates.length > 2 ? 700 : 570),
-      margin: TIMELINE_MARGIN,
+      margin: { ...TIMELINE_MARGIN },
       showlegend: true,
       legend: {
         orientation: "h",
@@ -130,18 +158,18 @@ class Timeline {
       shapes: this.selectionShapes(view),
       xaxis: axisStyle({
         title: {
-          text: timeAxisTitle(ticks),
+          text: wrapped(timeAxisTitle(ticks), width / 5.5),
           standoff: 8,
           font: { size: 12 },
         },
+        automargin: true,
         range: [...view],
         tickvals: ticks.map(({ time }) => time),
         ticktext: ticks.map(({ label }) => label),
         anchor: `y${rows.length > 1 ? rows.length : ""}`,
       }),
     };
-    await drawPlot(this.element, stackRows(rows, layout), layout, { doubleClick: false });
-    this.describeView(view);
+    return { traces: stackRows(rows, layout), layout, rows };
   }
 
   selectionShapes(view) {
@@ -188,7 +216,7 @@ function stackRows(rows, layout) {
     };
     const title = { text: wrapped(row.title, 13), x: 0, xanchor: "left", xshift: 2 - layout.margin.l, align: "left" };
     if (row.title) layout.annotations.push({ ...beside, ...title });
-    if (row.note) layout.annotations.push({ ...beside, text: row.note, x: 0.5, font: { color: "#566370" } });
+    if (row.note) layout.annotations.push({ ...beside, text: wrapped(row.note, (layout.width - layout.margin.l) / 6.5), x: 0.5, font: { color: "#566370" } });
     top = bottom - space;
     return row.traces.map((trace) => ({ showlegend: false, ...trace, yaxis: `y${suffix}` }));
   });

@@ -10,6 +10,7 @@ use crate::analysis::Analysis;
 use crate::document::Section;
 use crate::document::figure::{Axis, Curve, Figure, HeatMap, Layer, Plot};
 use crate::document::readout::moment;
+use crate::document::words::counted;
 use crate::dsp::describe::{median, standard_deviation};
 use crate::events::windows::{Window, WindowLength};
 use crate::measures::coupling::{Breathing, time_frequency};
@@ -100,8 +101,10 @@ fn of_window(analysis: &Analysis, span: Span) -> Result<Section> {
         ("fluctuation analysis", fluctuation(curves.fluctuation)),
     ];
     let [start, end] = [span.start_s, span.end_s].map(|time_s| moment(time_s, analysis.physiology.clock));
-    let mut section = Section::new(format!("{start} to {end}"))
-        .figures(panels.iter().filter_map(|(_, panel)| panel.clone().ok()).chain(map(analysis, span)?));
+    let normal = intervals_ms().map_or(0, |all| all.iter().filter(|interval| interval.is_finite()).count());
+    let basis = format!("The window from {start} to {end} has {}.", counted(normal, "normal RR interval"));
+    let figures = panels.iter().filter_map(|(_, panel)| panel.clone().ok()).chain(map(analysis, span)?);
+    let mut section = Section::new(format!("{start} to {end}")).figures(figures.map(|figure| figure.basis(&basis)));
     for (name, panel) in panels {
         if let Err(reason) = panel {
             section = section.text(format!("There is no {name} for this window: {reason}."));

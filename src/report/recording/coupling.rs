@@ -114,6 +114,7 @@ fn bands(table: &Table) -> Option<Figure> {
         let heights = bands.iter().map(|rows| 100.0 * mean(&known(table, column, rows))).collect();
         Heights { name: name.into(), heights }
     });
+    let windows = bands.iter().map(|rows| known(table, "fraction_above", rows).len()).max();
     series[0].heights.iter().any(|height| height.is_finite()).then(|| {
         let categories = bands.iter().map(|rows| format!("{}–{}", lows_hz[rows[0]], highs_hz[rows[0]])).collect();
         let plot = Plot::Bars { categories, series: series.into() };
@@ -128,6 +129,7 @@ fn bands(table: &Table) -> Option<Figure> {
                  in which the breathing signal is shifted in time. Above half the heart rate, RR \
                  intervals carry no independent information.",
         )
+        .basis(format!("It is based on {}.", words::counted(windows.unwrap_or(0), "window")))
     })
 }
 

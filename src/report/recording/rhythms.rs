@@ -53,12 +53,14 @@ fn synchrogram(found: &Synchrogram, clock: Option<WallClock>) -> Figure {
         found.span.duration_s(),
     );
     let y = Axis::between("Phase of breathing (breaths)", 0.0, found.breaths as f64);
-    Figure::new("Synchrogram", x, y, Plot::Layers(layers)).caption(format!(
-        "Each point is a heartbeat, plotted at the phase of breathing at which it occurred. When \
+    Figure::new("Synchrogram", x, y, Plot::Layers(layers))
+        .caption(format!(
+            "Each point is a heartbeat, plotted at the phase of breathing at which it occurred. When \
          n beats are synchronised with m breaths (n:m), the points form n horizontal lines. \
          {share} The figure shows up to {} min of the longest period of uninterrupted breathing.",
-        SYNCHROGRAM_S / 60.0
-    ))
+            SYNCHROGRAM_S / 60.0
+        ))
+        .basis(format!("The stretch has {}.", words::counted(found.beats.len(), "beat")))
 }
 
 fn against_chance(mut section: Section, analysis: &Analysis) -> Section {
@@ -140,12 +142,16 @@ fn prsa_curves(table: &Table) -> Vec<Figure> {
             (offsets[rows[0]], mean(&values))
         });
         let line = Curve::new("", means);
+        let known =
+            |rows: &&[usize]| pick(table, curve.value.column, rows).iter().filter(|value| value.is_finite()).count();
+        let windows = at_offsets.iter().map(known).max();
         line.y.iter().any(|value| value.is_finite()).then(|| {
             Figure::new(title, "Beats from the anchor", curve.value.heading(), Plot::Layers(vec![Layer::Line(line)]))
                 .caption(
                     "The curve is the mean across windows. Without coupling it shows only noise \
                      and slow oscillations.",
                 )
+                .basis(format!("It is based on {}.", words::counted(windows.unwrap_or(0), "window")))
         })
     };
     let curves = [

@@ -59,6 +59,7 @@ pub(super) fn data(analysis: &Analysis) -> Value {
     analysis.transfer_entropy.iter().for_each(|table| measures.add_transfer_entropy(table));
     json!({
         "name": physiology.name,
+        "source": format!("Recording: {}.", physiology.name),
         "span": physiology.span,
         "clock": physiology.clock,
         "labels": LABELS,

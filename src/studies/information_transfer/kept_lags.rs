@@ -35,7 +35,7 @@ pub(super) struct KeptLags {
 
 pub(super) struct GroupKeptLags {
     pub name: String,
-    units: usize,
+    pub units: usize,
     /// For the source and for the target: each candidate, with the mean share in which the units keep it.
     by_role: [Vec<(i64, f64)>; 2],
 }

@@ -14,7 +14,7 @@ pub(super) struct LagSummary {
     pub error_nats: f64,
     /// The share of significant estimates under the calibrated test, and under the paper's.
     pub significant: [f64; 2],
-    units: usize,
+    pub units: usize,
 }
 
 impl LagSummary {

@@ -40,7 +40,8 @@ fn figures(days: &Table) -> impl Iterator<Item = Figure> {
     let figure = |title: &str, y: String, curves: Vec<Option<Curve>>| {
         let layers = |curve: Curve| [Layer::Line(curve.clone()), Layer::Points { points: curve, labels: Vec::new() }];
         let layers: Vec<Layer> = curves.into_iter().flatten().flat_map(layers).collect();
-        (!layers.is_empty()).then(|| Figure::new(title, Axis::whole("Day"), y, Plot::Layers(layers)))
+        (!layers.is_empty())
+            .then(|| Figure::new(title, Axis::whole("Day"), y, Plot::Layers(layers)).basis("Each point is one day."))
     };
     let (mean_rate, [highest, .., chance]) = (levels::HEART[0], correlation::HEART_SPO2);
     let shares = [

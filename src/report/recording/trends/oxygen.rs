@@ -10,7 +10,7 @@ use crate::dsp::describe::{median, quantile};
 use crate::events::windows::WindowLength;
 use crate::measures::trends::oxygenation::{self, BURDEN_LEVELS_PERCENT, INDEX_DROPS_PERCENT, LEVELS_PERCENT};
 use crate::measures::trends::{burden, correlation, levels};
-use crate::recording::{Trend, describe_duration};
+use crate::recording::{Span, Trend, describe_duration};
 
 pub fn section(analysis: &Analysis) -> Option<Section> {
     let (results, settings) = (analysis.trends.as_ref()?, &analysis.settings.trends);
@@ -46,6 +46,7 @@ fn histogram(spo2: &Trend, [low, high]: [f64; 2]) -> Figure {
         "Time above the target range indicates hyperoxia only if the infant was receiving \
          supplemental oxygen.",
     )
+    .basis(format!("It is based on {} of valid SpO2.", describe_duration(spo2.valid_s(Span::ALL))))
 }
 
 fn oxygenation(results: &TrendResults) -> DisplayTable {

@@ -164,4 +164,5 @@ fn boxes(comparison: &PairedComparison) -> Figure {
     let samples = CONDITION_NAMES.iter().zip(&comparison.values).map(sample).collect();
     let (measure, _) = described(comparison.quantity);
     Figure::new(measure.label, "", measure.heading(), Plot::Boxes { samples, paired: true })
+        .basis("Each line joins the two values of one infant.")
 }

@@ -61,6 +61,7 @@ pub(super) fn distributions(cohort: &Cohort<Features>, most: usize) -> Option<Se
             series: CONDITION_NAMES.iter().zip(&histogram.shares).map(heights).collect(),
         };
         Figure::new(name, format!("{series} interval (s)"), "Proportion of samples", plot)
+            .basis("The histograms are those of one recording, with equal numbers of samples in both conditions.")
     };
     let drawn = cohort.recordings.iter().filter_map(|it| Some((&it.member.name, it.features.histograms.as_ref()?)));
     let drawn: Vec<_> = drawn.take(most).collect();

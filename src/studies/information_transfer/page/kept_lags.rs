@@ -8,7 +8,7 @@ use crate::studies::information_transfer::kept_lags::{GroupKeptLags, KeptLags, K
 
 pub(super) fn figure(title: &str, kept: &KeptLags) -> Figure {
     let heights = |group: &GroupKeptLags| Heights {
-        name: group.name.clone(),
+        name: format!("{} (n = {})", if group.name.is_empty() { "All" } else { &group.name }, group.units),
         heights: group.of_source().iter().map(|(_, share)| 100.0 * share).collect(),
     };
     let categories = kept.of_source().iter().map(|(candidate, _)| candidate.to_string()).collect();

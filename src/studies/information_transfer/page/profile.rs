@@ -11,10 +11,14 @@ fn curve(name: &str, points: &[LagSummary], value: impl Fn(&LagSummary) -> f64) 
     Curve::new(name, (0_u32..).map(f64::from).zip(points.iter().map(value)))
 }
 
+fn units(points: &[LagSummary]) -> usize {
+    points.iter().map(|point| point.units).max().unwrap_or(0)
+}
+
 /// A line for each named profile, which starts at lag 0.
 pub(super) fn figure(title: &str, lag_axis: &str, profiles: &[(&str, Vec<LagSummary>)]) -> Figure {
     let layer = |(name, points): &(&str, Vec<LagSummary>)| Layer::ErrorBars {
-        line: curve(name, points, |point| point.mean_nats),
+        line: curve(&format!("{name} (n = {})", units(points)), points, |point| point.mean_nats),
         errors: points.iter().map(|point| point.error_nats).collect(),
     };
     Figure::new(
@@ -23,6 +27,7 @@ pub(super) fn figure(title: &str, lag_axis: &str, profiles: &[(&str, Vec<LagSumm
         TRANSFER_ENTROPY.heading(),
         Plot::Layers(profiles.iter().map(layer).collect()),
     )
+    .basis("Points show the mean, and bars its standard error.")
 }
 
 /// The shares of significant estimates over all the profiles' units, unless none was tested.
@@ -40,7 +45,8 @@ pub(super) fn significance_figure(
         Axis::whole(lag_axis),
         Axis::between("Significant estimates (%)", 0.0, 102.0),
         Plot::Layers(layers),
-    );
+    )
+    .basis(format!("Lines show the mean (n = {}).", units(points)));
     points.iter().flat_map(|point| point.significant).any(|share| !share.is_nan()).then_some(figure)
 }
 

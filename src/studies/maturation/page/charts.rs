@@ -23,10 +23,21 @@ impl Chart {
             rest = inner;
         }
         let middle = |&centile: &f64| Layer::Line(Curve { name: "Centiles".into(), x: x.clone(), y: along(centile) });
-        layers.extend(rest.iter().map(middle).chain(marks));
+        let label =
+            |&centile: &f64| Layer::Label { text: ordinal(centile), x: oldest, y: self.value_at(oldest, centile) };
+        layers.extend(rest.iter().map(middle).chain(marks).chain(centiles.iter().map(label)));
         let axis = Axis { logarithmic: self.scale == Scale::Log10, ..self.label.clone().into() };
         Figure::new(title, AGE_LABEL, axis, Plot::Layers(layers))
     }
+}
+
+/// Such as `3rd`, `50th` or `2.5th`.
+fn ordinal(centile: f64) -> String {
+    let suffix = match centile as u32 {
+        whole if centile.fract() != 0.0 || whole / 10 == 1 => "th",
+        whole => ["th", "st", "nd", "rd"].get(whole as usize % 10).unwrap_or(&"th"),
+    };
+    format!("{centile}{suffix}")
 }
 
 /// How to read a growth chart.

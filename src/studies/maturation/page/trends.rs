@@ -118,7 +118,11 @@ impl Page<'_> {
             [Layer::Points { points, labels: sample.names() }],
         );
         let figure = trend.chart.as_ref()?.figure(title, &self.context.study.maturation.centiles, marks);
-        Some(figure.caption(format!("r = {}, {}", correlation(trend), words::p_equals('q', self.q_values[trend.test]))))
+        Some(
+            figure
+                .caption(format!("r = {}, {}", correlation(trend), words::p_equals('q', self.q_values[trend.test])))
+                .basis(format!("The recordings are from {}.", words::counted(sample.infant_count(), "infant"))),
+        )
     }
 
     fn contrasts(&self, features: &[Feature]) -> Section {

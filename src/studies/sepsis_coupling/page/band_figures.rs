@@ -14,14 +14,14 @@ pub(super) fn bars(bands: &BandComparisons, level: usize, infants: &Infants) -> 
         name,
         heights: bands.medians(column, level, &among).into_iter().map(|share| PERCENT * share).collect(),
     };
-    let of_group = |group: &Group| medians(infants.groups.name(group), infants.in_group(group).collect(), FRACTION);
+    let of_group = |group: &Group| medians(infants.groups.heading(group), infants.in_group(group).collect(), FRACTION);
     let chance = medians("chance level, all infants".into(), infants.all.iter().collect(), "chance_fraction_above");
     let plot = Plot::Bars {
         categories: bands.edges_hz.iter().copied().map(band_name).collect(),
         series: infants.groups.all().map(of_group).chain([chance]).collect(),
     };
     let title = format!("Median in each band at a threshold of {}", bands.thresholds[level]);
-    Figure::new(title, "Band (Hz)", axis_label(bands, level), plot)
+    Figure::new(title, "Band (Hz)", axis_label(bands, level), plot).basis("Each bar is the median over the infants.")
 }
 
 pub(super) fn boxes(bands: &BandComparisons, infants: &Infants) -> Vec<Figure> {
@@ -30,7 +30,10 @@ pub(super) fn boxes(bands: &BandComparisons, infants: &Infants) -> Vec<Figure> {
         let value = of_infant(BandAtThreshold { level, band }, FRACTION);
         let plot = infants.boxes(|infant| PERCENT * value(infant));
         let has_values = infants.all.iter().any(|infant| !value(infant).is_nan());
-        has_values.then(|| Figure::new(format!("{} Hz", band_name(edges_hz)), "", axis_label(bands, level), plot))
+        has_values.then(|| {
+            Figure::new(format!("{} Hz", band_name(edges_hz)), "", axis_label(bands, level), plot)
+                .basis("Each point is one infant.")
+        })
     };
     bands.edges_hz.iter().enumerate().filter_map(figure).collect()
 }

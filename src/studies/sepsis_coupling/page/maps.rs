@@ -14,7 +14,10 @@ pub(super) fn section(infants: &Infants, place: BandAtThreshold, context: &Conte
     let example = |group: &Group| {
         let typical = infants.typical(group, |features| features.value(place, FRACTION))?;
         let title = format!("{}: {}", infants.groups.name(group), typical.member.name);
-        Some(Figure::new(title, "Time (s)", "Frequency (Hz)", Plot::HeatMap(heat_map(&typical.features.map))))
+        Some(
+            Figure::new(title, "Time (s)", "Frequency (Hz)", Plot::HeatMap(heat_map(&typical.features.map)))
+                .basis("The map shows the local correlation (R²) between RR intervals and breathing in one recording."),
+        )
     };
     let edges_hz = &context.analysis.coupling.time_frequency.band_edges_hz;
     let band = band_name([edges_hz[place.band], edges_hz[place.band + 1]]);

@@ -40,7 +40,10 @@ pub(super) fn report(
         table.push(comparison.cells(&label, 1.0, q_values).into_iter().chain([published.to_string()]));
         table.stress_if(comparison.p_value() < significance);
         sentences.push(format!("{label}: {}.", comparison.in_words(1.0)));
-        boxes.push(Figure::new(&label, "", label.as_str(), infants.boxes(of_infant(ANY_ROW, measure.name()))));
+        boxes.push(
+            Figure::new(&label, "", label.as_str(), infants.boxes(of_infant(ANY_ROW, measure.name())))
+                .basis("Each point is one infant."),
+        );
     }
     result.findings.push(sentences.join(" "));
     result.sections.push(Section::new("Breathing frequency and nonlinear regression").table(table).figures(boxes));

@@ -50,8 +50,10 @@ impl ModelPage<'_> {
         if self.is_selected() {
             section = section.table(self.frequencies());
         }
+        let [cases, controls] = self.roc.sizes();
         let curve = Curve::new(format!("Apparent AUC: {apparent}"), self.roc.curve());
-        let figure = roc_figure("ROC curve of the model in its training data", vec![curve]);
+        let figure = roc_figure("ROC curve of the model in its training data", vec![curve])
+            .basis(format!("It is based on {cases} cases and {controls} controls."));
         result.sections.push(section.figures((!self.choice.chosen.is_empty()).then_some(figure)));
     }
 

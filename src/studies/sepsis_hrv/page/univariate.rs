@@ -19,8 +19,11 @@ impl Comparisons {
         let differences = Section::new("Heart-rate variability in each group")
             .table(self.medians(infants, q_values, context))
             .figures(self.measures.iter().map(|measure| boxes(measure.quantity, infants)));
-        let mut accuracy =
-            Section::new("Discrimination by each measure").figures([self.curves(context)]).table(self.areas(context));
+        let [cases, controls] = [Group::Case, Group::Control].map(|group| infants.groups.heading(&group));
+        let sizes = format!("The curves compare {cases} with {controls}.");
+        let mut accuracy = Section::new("Discrimination by each measure")
+            .figures([self.curves(context).basis(sizes)])
+            .table(self.areas(context));
         if !self.pairs.is_empty() {
             accuracy = accuracy.table(self.pair_table(context));
         }
@@ -140,4 +143,5 @@ fn boxes(quantity: Quantity, infants: &Infants) -> Figure {
     let axis =
         if quantity.kind == Treatment::Power { Axis::logarithmic(heading.as_str()) } else { heading.as_str().into() };
     Figure::new(heading, "", axis, infants.boxes(|infant| measures::of_infant(infant, quantity.name)))
+        .basis("Each point is one infant.")
 }
