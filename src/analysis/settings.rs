@@ -18,6 +18,7 @@ choices! {
     pub(crate) enum Stage {
         Coupling = "coupling",
         Report = "report",
+        Workbook = "workbook",
     }
 }
 

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::destination::warn_of_folder_name;
 use super::digest::Digest;
 use super::options::{General, Measuring, Reading, list_shortcut, one_of};
 use super::terminal::{Terminal, aligned, print};
@@ -42,6 +43,7 @@ impl Analyze {
         let settings = self.measuring.settings(general, &[list_shortcut("skip", &self.skip)])?;
         let mut options = self.reading.input("")?;
         (options.periods, options.annotations) = (self.periods.clone(), self.annotations.clone());
+        warn_of_folder_name(&self.out, terminal);
         run_batch(&Batch::plan(&self.inputs, &options, &self.out, &settings)?, terminal)
     }
 }

@@ -1,10 +1,8 @@
 //! The list of commands.
 
-use std::ffi::OsString;
-
-use clap::error::{ContextKind, ErrorKind};
 use clap::{CommandFactory, Parser, Subcommand};
 
+use super::destination::Destination;
 use super::options::{General, Measuring};
 use super::terminal::{Terminal, print};
 use super::{analyze, inspect, review, score, simulate, study, tables};
@@ -38,21 +36,23 @@ enum Command {
     #[command(after_help = "Example:\n  neorhythm info night.edf")]
     Info(inspect::Info),
     /// Write one signal as a table of time and value
-    #[command(after_help = "Example:\n  neorhythm export night.edf --signal ECG --from 1h --to 1h5m > ecg.csv")]
+    #[command(after_help = "Example:\n  neorhythm export night.edf --signal ECG --from 1h --to 1h5m --out ecg.csv")]
     Export(inspect::Export),
     /// List the heartbeats
     #[command(
-        after_help = "Example:\n  neorhythm beats infant1_ecg > beats.csv\n  neorhythm beats infant1_ecg --wfdb infant1_ecg.qrs"
+        after_help = "Example:\n  neorhythm beats infant1_ecg --out beats.csv\n  neorhythm beats infant1_ecg --wfdb infant1_ecg.qrs"
     )]
     Beats(tables::Beats),
     /// List the breaths
-    #[command(after_help = "Example:\n  neorhythm breaths night.edf --resp Thorax > breaths.csv")]
+    #[command(after_help = "Example:\n  neorhythm breaths night.edf --resp Thorax --out breaths.xlsx")]
     Breaths(tables::Plain),
     /// List bradycardias, apnoeas, pauses, periodic breathing, desaturations and unreadable spans
     #[command(after_help = "Example:\n  neorhythm events infant1_ecg --bradycardia relative")]
     Events(tables::Events),
     /// Measure heart-rate variability, with one row per window
-    #[command(after_help = "Example:\n  neorhythm hrv rr.xlsx --window 1024beats --overlap 0.5 --spectrum wavelet")]
+    #[command(
+        after_help = "Example:\n  neorhythm hrv rr.xlsx --window 1024beats --overlap 0.5 --spectrum wavelet\n  neorhythm hrv night.edf --out hrv.xlsx"
+    )]
     Hrv(tables::Hrv),
     /// Measure breathing variability, with one row per window
     #[command(after_help = "Example:\n  neorhythm breathing-variability night.edf --window 10m --by-state")]
@@ -78,7 +78,7 @@ enum Command {
     Study(study::Study),
     /// Apply the model that a study saved to a new recording
     #[command(
-        after_help = "Example:\n  neorhythm predict results/model.json night.edf --weight-g 1150 > probability.csv"
+        after_help = "Example:\n  neorhythm predict results/model.json night.edf --weight-g 1150 --out probability.xlsx"
     )]
     Predict(study::Predict),
     /// Simulate a recording with its ground truth, or a whole cohort
@@ -87,12 +87,8 @@ enum Command {
     )]
     Simulate(simulate::Simulate),
     /// List every measure with its unit, family and meaning
-    #[command(after_help = "Example:\n  neorhythm measures > measures.csv")]
-    Measures {
-        /// Print JSON in place of CSV
-        #[arg(long)]
-        json: bool,
-    },
+    #[command(after_help = "Example:\n  neorhythm measures --out measures.xlsx")]
+    Measures(Destination),
     /// Print every setting as commented TOML, ready to edit
     #[command(
         after_help = "Example:\n  neorhythm settings > mine.toml\n  neorhythm analyze night.edf --settings mine.toml"
@@ -115,12 +111,16 @@ impl Arguments {
             Command::Demo(demo) => demo.run(general, terminal),
             Command::Analyze(analyze) => analyze.run(general, terminal),
             Command::Info(info) => info.run(general, terminal),
-            Command::Export(export) => export.run(terminal),
+            Command::Export(export) => export.run(general, terminal),
             Command::Beats(beats) => beats.run(general, terminal),
-            Command::Breaths(breaths) => breaths.print(terminal, &general.settings(&[])?, crate::breaths),
+            Command::Breaths(breaths) => {
+                breaths.run("breaths", general, terminal, &general.settings(&[])?, crate::breaths)
+            }
             Command::Events(events) => events.run(general, terminal),
             Command::Hrv(hrv) => hrv.run(general, terminal),
-            Command::BreathingVariability(windowed) => windowed.print(general, terminal, crate::breathing_variability),
+            Command::BreathingVariability(windowed) => {
+                windowed.run("breathing_variability", general, terminal, crate::breathing_variability)
+            }
             Command::Trends(trends) => trends.run(general, terminal),
             Command::Coupling(method) => method.run(general, terminal),
             Command::Score(score) => score.run(general, terminal),
@@ -128,7 +128,11 @@ impl Arguments {
             Command::Study(study) => study.run(general, terminal),
             Command::Predict(predict) => predict.run(general, terminal),
             Command::Simulate(simulate) => simulate.run(general, terminal),
-            Command::Measures { json } => terminal.output(&crate::measures(&general.settings(&[])?)?, *json),
+            Command::Measures(destination) => destination.open(general, &[], &[])?.deliver(
+                "measures",
+                &crate::measures(&general.settings(&[])?)?,
+                terminal,
+            ),
             Command::Settings(measuring) => print(measuring.settings(general, &[])?.to_toml()),
             Command::Completions { shell } => {
                 // Through a buffer, since the generator panics on a closed pipe.
@@ -138,24 +142,6 @@ impl Arguments {
             }
         }
     }
-}
-
-/// What to say to `--out` on a command that prints its result, where the parser would suggest a flag that looks alike.
-pub(super) fn advice_on_saving(problem: &clap::Error, words: &[OsString]) -> Option<String> {
-    let flag =
-        problem.get(ContextKind::InvalidArg).filter(|_| problem.kind() == ErrorKind::UnknownArgument)?.to_string();
-    let all = Arguments::command();
-    let command = words.iter().skip(1).find_map(|word| all.find_subcommand(word))?;
-    let prints = command.get_name() != "review" && command.get_arguments().all(|argument| argument.get_id() != "out");
-    let file =
-        words.iter().skip_while(|word| **word != *flag).nth(1).map_or("FILE".into(), |file| file.to_string_lossy());
-    let file = if file.contains(' ') { format!("\"{file}\"") } else { file.into_owned() };
-    (prints && matches!(flag.as_str(), "--out" | "--output" | "-o")).then(|| {
-        format!(
-            "`{}` has no {flag}: it prints its result. To save that, end the command with > {file}",
-            command.get_name()
-        )
-    })
 }
 
 #[cfg(test)]

@@ -1,24 +1,25 @@
 //! `info` and `export`.
 
-use std::io;
-use std::path::PathBuf;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
+use super::destination::{Destination, Outlet};
 use super::options::{General, Reading};
 use super::terminal::{STANDARD_OUTPUT, Terminal, aligned, print};
 use crate::error::AtPath;
-use crate::recording::{Notes, Row, describe_duration};
+use crate::recording::{Notes, Row, Signal, WallClock, describe_duration};
+use crate::run::FileFormat;
 use crate::writers::table::{Layout, TableWriter};
-use crate::{Result, Table, run};
+use crate::{Output, Result, Table, run};
 
 #[derive(Args)]
 pub(super) struct Info {
     /// A recording, or a table of RR intervals or beat times
     input: PathBuf,
-    /// Print JSON
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    destination: Destination,
     #[command(flatten)]
     reading: Reading,
 }
@@ -26,9 +27,10 @@ pub(super) struct Info {
 impl Info {
     pub fn run(&self, general: &General, terminal: &Terminal) -> Result<()> {
         let (input, settings) = (self.reading.input(&self.input)?, general.settings(&[])?);
+        let outlet = self.destination.open(general, &[&input], &[])?;
         let info = terminal.watch(|progress| crate::info(&input, &settings, progress))?;
-        if self.json {
-            return terminal.output(&info, true);
+        if !matches!(outlet, Outlet::Printed { json: false }) {
+            return outlet.deliver("info", &info, terminal);
         }
         terminal.notes(None, &info.notes);
         print(describe(&info.table))
@@ -90,31 +92,47 @@ pub(super) struct Export {
     /// The signal: its label, or its index from 0
     #[arg(long, value_name = "NAME_OR_INDEX")]
     signal: String,
-    /// Print JSON in place of CSV
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    destination: Destination,
     #[command(flatten)]
     reading: Reading,
 }
 
 impl Export {
-    pub fn run(&self, terminal: &Terminal) -> Result<()> {
-        let mut notes = Notes::default();
-        let (signal, clock) = run::signal_to_export(&self.reading.input(&self.input)?, &self.signal, &mut notes)?;
+    pub fn run(&self, general: &General, terminal: &Terminal) -> Result<()> {
+        let (input, mut notes) = (self.reading.input(&self.input)?, Notes::default());
+        let outlet = self.destination.open(general, &[&input], &[])?;
+        let (signal, clock) = run::signal_to_export(&input, &self.signal, &mut notes)?;
         terminal.notes(None, &notes.0);
-        let layout = if self.json { Layout::Json } else { Layout::Csv };
-        let [time, value] = run::EXPORT_COLUMNS;
-        let added = clock.map(|clock| clock.names_beside(time)).unwrap_or_default();
-        let names = [time].into_iter().chain(added.iter().map(String::as_str)).chain([value]);
-        let mut writer = TableWriter::new(io::stdout().lock(), layout, names).at(STANDARD_OUTPUT)?;
-        let mut cells = Vec::new();
-        run::for_each_sample(&signal, |time_s, value| {
-            cells.clear();
-            cells.push(time_s.into());
-            clock.into_iter().for_each(|clock| cells.extend(clock.cells_beside(time, Some(time_s))));
-            cells.push(value.into());
-            writer.row(&cells).at(STANDARD_OUTPUT)
-        })?;
-        writer.finish().at(STANDARD_OUTPUT)
+        match &outlet {
+            Outlet::Printed { json } => stream(&signal, clock, *json, io::stdout().lock(), STANDARD_OUTPUT.as_ref()),
+            Outlet::File(file) if file.format == FileFormat::Xlsx => {
+                file.check_rows(signal.sample_count() as usize)?;
+                let table = run::sample_table(&signal, clock, &crate::Progress::default())?;
+                outlet.deliver_table("export", &Output::new(table, notes), terminal)
+            }
+            Outlet::File(file) => {
+                file.replace_with(|out| stream(&signal, clock, file.format == FileFormat::Json, out, file.path()))?;
+                terminal.say_saved(file.path());
+                Ok(())
+            }
+        }
     }
+}
+
+/// Writes the samples as they are read. `place` names `out` in an error.
+fn stream(signal: &Signal, clock: Option<WallClock>, json: bool, out: impl Write, place: &Path) -> Result<()> {
+    let [time, value] = run::EXPORT_COLUMNS;
+    let added = clock.map(|clock| clock.names_beside(time)).unwrap_or_default();
+    let names = [time].into_iter().chain(added.iter().map(String::as_str)).chain([value]);
+    let mut writer = TableWriter::new(out, if json { Layout::Json } else { Layout::Csv }, names).at(place)?;
+    let mut cells = Vec::new();
+    run::for_each_sample(signal, |time_s, value| {
+        cells.clear();
+        cells.push(time_s.into());
+        clock.into_iter().for_each(|clock| cells.extend(clock.cells_beside(time, Some(time_s))));
+        cells.push(value.into());
+        writer.row(&cells).at(place)
+    })?;
+    writer.finish().at(place)
 }

@@ -2,6 +2,7 @@
 
 mod analyze;
 mod commands;
+mod destination;
 mod digest;
 mod inspect;
 mod options;
@@ -27,14 +28,9 @@ const WRONG_CALL: u8 = 2;
 
 /// Runs the command on `arguments`, the first of which is its own name, and gives the exit code.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let words: Vec<OsString> = arguments.into_iter().collect();
-    let arguments = match Arguments::try_parse_from(&words) {
+    let arguments = match Arguments::try_parse_from(arguments) {
         Ok(arguments) => arguments,
         Err(problem) => {
-            if let Some(advice) = commands::advice_on_saving(&problem, &words) {
-                Terminal::new(false).fail(&advice);
-                return WRONG_CALL;
-            }
             let _ = problem.print();
             return if problem.use_stderr() { WRONG_CALL } else { SUCCESS };
         }

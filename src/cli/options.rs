@@ -43,7 +43,7 @@ pub(super) struct General {
     clean: Option<Cleaning>,
     /// A TOML file as `neorhythm settings` prints it, or the run.json of an earlier run
     #[arg(long = "settings", global = true, value_name = "FILE", display_order = 102)]
-    settings_file: Option<PathBuf>,
+    pub settings_file: Option<PathBuf>,
     /// Change one setting; may be repeated
     #[arg(long = "set", global = true, value_name = "KEY=VALUE", display_order = 103)]
     changes: Vec<String>,

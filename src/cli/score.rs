@@ -1,15 +1,16 @@
 //! `score`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
+use super::destination::Destination;
 use super::digest::Digest;
 use super::options::{General, Reading, one_of};
-use super::terminal::{Terminal, print_table};
+use super::terminal::Terminal;
 use crate::recording::{Notes, Row};
 use crate::run::{self, Marked};
-use crate::{Error, Result, Table, input};
+use crate::{Error, Input, Output, Result, Table, input};
 
 #[derive(Args)]
 pub(super) struct Score {
@@ -22,9 +23,8 @@ pub(super) struct Score {
     /// The kind of event in the reference, if its name and codes do not show it
     #[arg(long, value_parser = one_of::<Marked>())]
     marks: Option<Marked>,
-    /// Print JSON in place of CSV
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    destination: Destination,
     #[command(flatten)]
     reading: Reading,
 }
@@ -35,6 +35,14 @@ impl Score {
         let members = input::discover(&self.inputs, &self.reading.input("")?, &mut notes)?;
         terminal.notes(None, &notes.0);
         let references = self.references();
+        let inputs: Vec<&Input> = members.iter().map(|member| &member.input).collect();
+        let sheets = members.iter().filter_map(|member| member.sheet.as_deref());
+        // An annotator stands for a file beside each recording, with that extension.
+        let beside = |name| inputs.iter().map(move |one| input::main_file(&one.path).with_extension(name));
+        let annotators = references.iter().filter(|name| !name.contains(std::path::is_separator));
+        let annotated: Vec<PathBuf> = annotators.flat_map(beside).collect();
+        let others = references.iter().map(Path::new).chain(sheets).chain(annotated.iter().map(PathBuf::as_path));
+        let outlet = self.destination.open(general, &inputs, &others.collect::<Vec<_>>())?;
         let (mut table, digest) = (Table::default(), Digest::default());
         terminal.watch(|progress| {
             for member in &members {
@@ -55,12 +63,12 @@ impl Score {
             Ok(())
         })?;
         digest.print(terminal);
-        if table.is_empty() { Ok(()) } else { print_table(&table, self.json) }
+        if table.is_empty() { Ok(()) } else { outlet.deliver("score", &Output::new(table, Notes::default()), terminal) }
     }
 
     /// Commas part annotators, but may also stand in a file's name.
     fn references(&self) -> Vec<String> {
-        let parts = |given: &String| match std::path::Path::new(given).exists() {
+        let parts = |given: &String| match Path::new(given).exists() {
             true => vec![given.clone()],
             false => given.split(',').map(|name| name.trim().to_owned()).collect(),
         };

@@ -4,12 +4,17 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::destination::{Destination, warn_of_folder_name};
 use super::digest::Digest;
 use super::options::{General, Reading, list_shortcut, one_of, shortcut};
-use super::terminal::{Terminal, print, print_table};
+use super::terminal::{Terminal, print};
 use crate::input::sheet::{parse_grams, parse_weeks};
+use crate::recording::Notes;
+use crate::run::FileFormat;
 use crate::studies::Runs;
-use crate::{Clinical, Findings, Outcome, Result, Settings, StudyRun};
+use crate::{Clinical, Findings, Outcome, Output, Result, Settings, StudyRun};
+
+const PREDICTION_FOLDER: &str = "neorhythm-prediction";
 
 #[derive(Args)]
 pub(super) struct Study {
@@ -72,6 +77,7 @@ impl Study {
             shortcut("study.sepsis_hrv.segment.runs", self.runs),
             shortcut("study.quality.common_resolution", self.common_resolution.then_some(true)),
         ])?;
+        self.out.iter().for_each(|out| warn_of_folder_name(out, terminal));
         if self.validate {
             return self.run_validation(&settings, terminal);
         }
@@ -116,8 +122,8 @@ pub(super) struct Predict {
     model: PathBuf,
     /// A recording, a folder or a cohort sheet
     input: PathBuf,
-    /// The folder for the report and a copy of the table
-    #[arg(long, short, value_name = "DIR", default_value = "neorhythm-prediction")]
+    /// The folder for the report and the tables, or a file (.xlsx, .csv or .json) for the predictions
+    #[arg(long, short, value_name = "DIR_OR_FILE", default_value = PREDICTION_FOLDER)]
     out: PathBuf,
     /// The infant's weight, if the model uses it
     #[arg(long, value_name = "GRAMS", value_parser = parse_grams)]
@@ -135,14 +141,26 @@ pub(super) struct Predict {
 impl Predict {
     pub fn run(&self, general: &General, terminal: &Terminal) -> Result<()> {
         if general.settings(&[])? != Settings::default() {
-            let mut notes = crate::recording::Notes::default();
+            let mut notes = Notes::default();
             notes.warn("a model contains its own settings, so those given here are not used");
             terminal.notes(None, &notes.0);
         }
         // A pattern may match several recordings here.
         let input = self.reading.input("")?.with_path(&self.input);
         let clinical = Clinical { weight_g: self.weight_g, pma_weeks: self.pma_weeks };
-        let found = terminal.watch(|progress| crate::predict(&self.model, &input, &clinical, &self.out, progress))?;
+        let file = Some(self.out.clone()).filter(|out| FileFormat::of(out).is_some() && !out.is_dir());
+        let out = if file.is_some() { PREDICTION_FOLDER.into() } else { self.out.clone() };
+        let found = file
+            .as_ref()
+            .map(|_| crate::input::discover(std::slice::from_ref(&input.path), &input, &mut Notes::default()));
+        let members = found.transpose()?.unwrap_or_default();
+        let inputs: Vec<_> = members.iter().map(|member| &member.input).collect();
+        let (model, beside) =
+            (self.model.join("model.json"), self.input.with_file_name(crate::simulate::cohort::SHEET));
+        let sheets = members.iter().filter_map(|member| member.sheet.as_deref());
+        let others: Vec<_> = sheets.chain([&self.model, &model, &beside].map(PathBuf::as_path)).collect();
+        let outlet = Destination::new(file, self.json).open(general, &inputs, &others)?;
+        let found = terminal.watch(|progress| crate::predict(&self.model, &input, &clinical, &out, progress))?;
         terminal.notes(None, &found.notes);
         for row in found.table("excluded").into_iter().flat_map(|table| table.rows()) {
             let [recording, reason] =
@@ -151,6 +169,7 @@ impl Predict {
         }
         found.statements.iter().for_each(|statement| terminal.say(statement));
         terminal.say(&format!("Report: {}", found.report.display()));
-        found.table("predictions").map_or(Ok(()), |table| print_table(table, self.json))
+        let Some(table) = found.table("predictions") else { return Ok(()) };
+        outlet.deliver_table("predictions", &Output::new(table.clone(), Notes(found.notes.clone())), terminal)
     }
 }

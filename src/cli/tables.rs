@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
 
+use super::destination::Destination;
 use super::options::{EventRules, General, Measuring, Reading, list_shortcut, one_of, shortcut};
 use super::terminal::Terminal;
 use crate::measures::coupling::transfer_entropy::Convention;
@@ -13,22 +14,25 @@ use crate::{Coupling, Input, Output, Progress, Result, Settings, run};
 pub(super) struct Plain {
     /// A recording, or a table of RR intervals, beat times or monitor trends
     input: PathBuf,
-    /// Print JSON in place of CSV
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    destination: Destination,
     #[command(flatten)]
     reading: Reading,
 }
 
 impl Plain {
-    pub fn print(
+    /// `name` is that of the table's file in a results folder.
+    pub fn run(
         &self,
+        name: &str,
+        general: &General,
         terminal: &Terminal,
         settings: &Settings,
         compute: impl FnOnce(&Input, &Settings, &Progress) -> Result<Output>,
     ) -> Result<()> {
         let input = self.reading.input(&self.input)?;
-        terminal.output(&terminal.watch(|progress| compute(&input, settings, progress))?, self.json)
+        let outlet = self.destination.open(general, &[&input], &[])?;
+        outlet.deliver(name, &terminal.watch(|progress| compute(&input, settings, progress))?, terminal)
     }
 }
 
@@ -43,9 +47,11 @@ pub(super) struct Beats {
 
 impl Beats {
     pub fn run(&self, general: &General, terminal: &Terminal) -> Result<()> {
-        self.plain.print(terminal, &general.settings(&[])?, |input, settings, progress| match &self.wfdb {
-            Some(path) => run::beats_to_wfdb(input, path, settings, progress),
-            None => crate::beats(input, settings, progress),
+        self.plain.run("beats", general, terminal, &general.settings(&[])?, |input, settings, progress| {
+            match &self.wfdb {
+                Some(path) => run::beats_to_wfdb(input, path, settings, progress),
+                None => crate::beats(input, settings, progress),
+            }
         })
     }
 }
@@ -60,7 +66,7 @@ pub(super) struct Events {
 
 impl Events {
     pub fn run(&self, general: &General, terminal: &Terminal) -> Result<()> {
-        self.plain.print(terminal, &general.settings(&self.rules.shortcuts())?, crate::events)
+        self.plain.run("events", general, terminal, &general.settings(&self.rules.shortcuts())?, crate::events)
     }
 }
 
@@ -80,7 +86,9 @@ impl Trends {
     pub fn run(&self, general: &General, terminal: &Terminal) -> Result<()> {
         let (measures, overlap) =
             (list_shortcut("measures", &self.measures), shortcut("windows.overlap", self.overlap));
-        self.plain.print(
+        self.plain.run(
+            "trends",
+            general,
             terminal,
             &general.settings(&[measures, overlap, general.window_as("trends.window")])?,
             crate::trends,
@@ -98,7 +106,7 @@ pub(super) struct Hrv {
 
 impl Hrv {
     pub fn run(&self, general: &General, terminal: &Terminal) -> Result<()> {
-        self.plain.print(terminal, &self.measuring.settings(general, &[])?, crate::hrv)
+        self.plain.run("hrv", general, terminal, &self.measuring.settings(general, &[])?, crate::hrv)
     }
 }
 
@@ -112,14 +120,15 @@ pub(super) struct Windowed {
 }
 
 impl Windowed {
-    pub fn print(
+    pub fn run(
         &self,
+        name: &str,
         general: &General,
         terminal: &Terminal,
         compute: impl FnOnce(&Input, &Settings, &Progress) -> Result<Output>,
     ) -> Result<()> {
         let settings = general.settings(&[shortcut("windows.by_state", self.by_state.then_some(true))])?;
-        self.plain.print(terminal, &settings, compute)
+        self.plain.run(name, general, terminal, &settings, compute)
     }
 }
 
@@ -177,9 +186,21 @@ pub(super) struct Paired {
 }
 
 impl CouplingMethod {
+    fn table_name(&self) -> &'static str {
+        match self {
+            Self::Information(_) => "information",
+            Self::TransferEntropy { .. } => "transfer_entropy",
+            Self::TimeFrequency { .. } => "time_frequency",
+            Self::Synchronisation(_) => "synchronisation",
+            Self::Rsa(_) => "rsa",
+            Self::Prsa { curves: false, .. } => "prsa",
+            Self::Prsa { curves: true, .. } => "prsa_curves",
+        }
+    }
+
     pub fn run(&self, general: &General, terminal: &Terminal) -> Result<()> {
         let of_recording = |method, windowed: &Windowed| {
-            windowed.print(general, terminal, |input, settings, progress| {
+            windowed.run(self.table_name(), general, terminal, |input, settings, progress| {
                 crate::coupling(method, input, settings, progress)
             })
         };
@@ -200,10 +221,16 @@ impl CouplingMethod {
                 (Coupling::TimeFrequency, paired, list_shortcut("coupling.time_frequency.thresholds", threshold))
             }
         };
-        paired.plain.print(terminal, &general.settings(&[shortcuts])?, |input, settings, progress| match &paired.pair {
-            Some([first, second]) => crate::coupling_of_columns(method, input, [first, second], settings, progress),
-            None => crate::coupling(method, input, settings, progress),
-        })
+        paired.plain.run(
+            self.table_name(),
+            general,
+            terminal,
+            &general.settings(&[shortcuts])?,
+            |input, settings, progress| match &paired.pair {
+                Some([first, second]) => crate::coupling_of_columns(method, input, [first, second], settings, progress),
+                None => crate::coupling(method, input, settings, progress),
+            },
+        )
     }
 }
 

@@ -1,6 +1,7 @@
 //! Results go to standard output; notes, errors and progress to standard error.
 
 use std::io::{self, IsTerminal, Write};
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
@@ -8,7 +9,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use crate::error::AtPath;
-use crate::{Note, Output, Progress, Result, Table};
+use crate::{Note, Progress, Result, Table};
 
 pub(super) const STANDARD_OUTPUT: &str = "standard output";
 const BAR_STEPS: u64 = 1000;
@@ -89,9 +90,8 @@ impl Terminal {
         self.has_failures.load(Relaxed)
     }
 
-    pub fn output(&self, output: &Output, json: bool) -> Result<()> {
-        self.notes(None, &output.notes);
-        print_table(&output.table, json)
+    pub fn say_saved(&self, path: &Path) {
+        self.say(&format!("Saved: {}", path.display()));
     }
 }
 

@@ -52,6 +52,11 @@ pub(crate) fn is_measure(column: &str) -> bool {
     find(column).is_some()
 }
 
+/// Whether a column holds a measure of which a summary gives the median over the windows.
+pub(crate) fn is_windowed(column: &str) -> bool {
+    is_measure(column) && !TRENDS.iter().flat_map(|family| family.measures).any(|measure| measure.is_column(column))
+}
+
 /// Whether a column holds a measure that `selection` chooses.
 pub(crate) fn is_chosen(column: &str, selection: &Selection) -> bool {
     families().any(|family| selection.has_column(family, column))

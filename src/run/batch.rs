@@ -3,34 +3,21 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use super::job::{Job, Outcome, PERIODS, REPORT, SHARED_SCRIPT, SUMMARY};
+use super::job::{Job, PERIODS, REPORT, SHARED_SCRIPT, SUMMARY};
 use super::parallel::map_bounded;
-use super::period_table::{self, column_names};
 use super::store::folder::{OutputFolder, check_folder};
 use super::store::lock::FolderLock;
 use super::store::{origin, record};
-use super::{Output, Settings};
+use super::workbook::{MOST_CELLS, Workbook};
+use super::{Outcome, Output, Settings, period_table, summary_table};
 use crate::analysis::Stage;
 use crate::input::{self, Input, Member, periods};
 use crate::readers::files::{file_name, listed};
-use crate::recording::{Note, Notes, Row, Table};
+use crate::recording::{Note, Notes, Table};
 use crate::report::{self, Script};
 use crate::{Error, Progress, Result};
 
 const MOST_LISTED: usize = 5;
-/// What `summary.csv` starts with, even if every recording fails.
-const FIRST_COLUMNS: [&str; 10] = [
-    "recording",
-    "status",
-    "message",
-    "duration_s",
-    "usable_fraction",
-    "beats",
-    "bradycardias",
-    "apnoeas",
-    "pauses",
-    "periodic_breathing",
-];
 
 /// The recordings that one call analyses, and the folder that their results go to.
 ///
@@ -114,12 +101,8 @@ impl Batch {
 
     /// Writes the summary and the overview from one outcome a recording, in order.
     pub(crate) fn finish(&self, outcomes: &[Outcome]) -> Result<Output> {
-        let mut summary = Table::with_columns(FIRST_COLUMNS);
-        let measured = column_names(outcomes.iter().map(|outcome| &outcome.summary));
-        for (member, outcome) in self.members.iter().zip(outcomes) {
-            summary.push(summary_row(member, outcome, &measured));
-        }
-
+        let (summary, periods) =
+            (summary_table::of(&self.members, outcomes), period_table::of(&self.members, outcomes));
         let (mut folder, mut notes) = (OutputFolder::open(&self.out)?, Notes::default());
         let has_own_report = matches!(outcomes, [only] if only.failure.is_none());
         match self.settings.analysis.skip.contains(&Stage::Report) {
@@ -133,15 +116,40 @@ impl Batch {
                 folder.stage(REPORT, report::cohort(&summary, Script::Shared(SHARED_SCRIPT))?)?;
             }
         }
-        match period_table::of(&self.members, outcomes) {
-            table if table.is_empty() => folder.discard(PERIODS),
-            table => folder.stage_table(PERIODS, &table)?,
+        match periods.is_empty() {
+            true => folder.discard(PERIODS),
+            false => folder.stage_table(PERIODS, &periods)?,
         }
         folder.stage_table(SUMMARY, &summary)?;
+        folder.stage_workbook(self.workbook(&summary, &periods, has_own_report)?.as_deref(), &mut notes)?;
         folder.commit(&mut notes)?;
         mention_replaced_results(outcomes, &mut notes);
         self.mention_earlier_results(&mut notes);
         Ok(Output::new(summary, notes))
+    }
+
+    /// That of a lone recording is copied, as its report is, unless a cohort sheet adds to the tables.
+    fn workbook(&self, summary: &Table, periods: &Table, is_one_result: bool) -> Result<Option<Vec<u8>>> {
+        if self.settings.analysis.skip.contains(&Stage::Workbook) {
+            return Ok(None);
+        }
+        if let Some(only) = self.members.first().filter(|only| is_one_result && only.sheet.is_none()) {
+            let own = self.out.join(&only.name);
+            let copy = OutputFolder::open(&own)?.only_workbook().and_then(|name| std::fs::read(own.join(name)).ok());
+            if copy.is_some() {
+                return Ok(copy);
+            }
+        }
+        let mut workbook = Workbook::new(&self.members, MOST_CELLS);
+        workbook.add("summary", summary);
+        if !periods.is_empty() {
+            workbook.add("periods", periods);
+        }
+        workbook.say(
+            "Other tables",
+            "Each recording's folder has a workbook with its events and the measures of each window.",
+        );
+        workbook.to_bytes().map(Some)
     }
 
     /// Says where the recordings went that an earlier summary listed and this one does not.
@@ -177,21 +185,4 @@ fn mention_replaced_results(outcomes: &[Outcome], notes: &mut Notes) {
     for ((is_warning, text), names) in names {
         notes.tell(is_warning, format!("{}: {text}", listed(names, MOST_LISTED)));
     }
-}
-
-/// The outcome, then the sheet's columns. `measured` names the columns of the recordings that did not fail.
-fn summary_row(member: &Member, outcome: &Outcome, measured: &[&str]) -> Row {
-    let status = match outcome.failure {
-        Some(_) => "failed",
-        None if outcome.stored_messages.is_empty() => "ok",
-        None => "warning",
-    };
-    let message = outcome.stored_messages.join("; ");
-    let mut row = Row::default().with("recording", member.name.clone()).with("status", status).with("message", message);
-    measured.iter().for_each(|name| row.set(name.to_string(), outcome.summary.get(name).clone()));
-    for (name, cell) in member.columns.0.iter().filter(|(name, _)| name != "recording") {
-        let is_taken = FIRST_COLUMNS.contains(&name.as_ref()) || measured.contains(&name.as_ref());
-        row.set(if is_taken { format!("sheet_{name}") } else { name.to_string() }, cell.clone());
-    }
-    row
 }

@@ -9,6 +9,7 @@ use super::job::Job;
 pub use super::store::lock::FolderLock;
 use super::store::provenance::{VERSION, to_json};
 use super::study_job::{Contribution, StudyJob};
+pub use super::table_file::TableFile;
 use super::{Batch, Findings, Outcome, Output, StudyRun};
 pub use super::{Marked, beats_to_wfdb, score, simulate_cohort, simulate_infant};
 use crate::detect::{breathing, ecg};

@@ -8,7 +8,8 @@ use super::Settings;
 use super::job::REPORT;
 use super::store::folder::OutputFolder;
 use super::store::record;
-use crate::input::privacy;
+use super::workbook::{MOST_CELLS, Workbook};
+use crate::input::{Member, privacy};
 use crate::recording::{Note, Notes, Table};
 use crate::studies::{Exclusion, StudyResult};
 use crate::{Result, report};
@@ -40,14 +41,16 @@ impl Findings {
     }
 }
 
-/// Writes the tables, the model, the report and `run.json`, which gets the members of the object `run` too.
+/// Writes the tables, the workbook, the model, the report and `run.json`, which gets the members of the object `run` too.
 ///
-/// `named` are the paths that the user gave. The notes that are written lack the folders under them.
+/// `named` are the paths that the user gave. The notes that are written lack the folders under them. `members`
+/// bring the columns of the cohort sheet.
 pub(super) fn write(
     mut result: StudyResult,
     settings: &Settings,
     run: Value,
     named: &[PathBuf],
+    members: &[Member],
     out: &Path,
 ) -> Result<Findings> {
     let mut folder = OutputFolder::open(out)?;
@@ -64,6 +67,11 @@ pub(super) fn write(
     mention_replaced(&out.join(record::FILE_NAME), &text, &mut notes);
     folder.stage(record::FILE_NAME, text)?;
     folder.discard_unstaged();
+    let mut workbook = Workbook::new(members, MOST_CELLS);
+    workbook.say("Analysis", result.title.clone());
+    result.tables.iter().for_each(|(name, table)| workbook.add(name, table));
+    workbook.add_notes(&result.notes);
+    folder.stage_workbook(Some(&workbook.to_bytes()?), &mut notes)?;
     folder.commit(&mut notes)?;
     Ok(Findings {
         statements: result.findings,

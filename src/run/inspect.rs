@@ -134,15 +134,20 @@ fn gaps_of(signal: &Signal, progress: &Progress) -> Result<(usize, f64)> {
 /// If a setting is wrong, or the input cannot be read or has no such signal.
 pub fn export(input: &Input, signal: &str, settings: &Settings, progress: &Progress) -> Result<Output> {
     settings.check()?;
-    let (mut table, mut notes) = (Table::with_columns(EXPORT_COLUMNS), Notes::default());
+    let mut notes = Notes::default();
     let (signal, clock) = signal_to_export(input, signal, &mut notes)?;
-    for_each_sample(&signal, |time_s, value| {
+    Ok(Output::new(sample_table(&signal, clock, progress)?, notes))
+}
+
+pub(crate) fn sample_table(signal: &Signal, clock: Option<WallClock>, progress: &Progress) -> Result<Table> {
+    let mut table = Table::with_columns(EXPORT_COLUMNS);
+    for_each_sample(signal, |time_s, value| {
         table.push_cells([time_s.into(), value.into()]);
         progress.check()
     })?;
     clock.into_iter().for_each(|clock| clock.add_columns(&mut table));
     progress.done()?;
-    Ok(Output::new(table, notes))
+    Ok(table)
 }
 
 /// With the clock to show beside its times.

@@ -4,15 +4,18 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::Settings;
+use super::outcome::Outcome;
 use super::parallel::contain_fault;
 use super::store::folder::{OutputFolder, withdraw};
 use super::store::origin;
 use super::store::provenance::{Provenance, hash_file, what_is_replaced};
 use super::store::record::{self, RunRecord};
+use super::store::workbook_file::withdraw_workbooks;
+use super::workbook::Workbook;
+use super::{Settings, summary_table};
 use crate::analysis::{Analysis, Source, Stage};
 use crate::input::{Member, privacy};
-use crate::recording::{Note, Notes, Row};
+use crate::recording::{Note, Notes, Table};
 use crate::report::{self, Script};
 use crate::{Error, Progress, Result};
 
@@ -20,6 +23,8 @@ pub(super) const REPORT: &str = "report.html";
 pub(super) const SUMMARY: &str = "summary.csv";
 pub(super) const PERIODS: &str = "periods.csv";
 pub(super) const SHARED_SCRIPT: &str = "plotly.min.js";
+/// Weeks of windows would cost more time and memory in a workbook than their analysis does.
+const MOST_WORKBOOK_CELLS: usize = 100_000;
 const TABLES: [&str; 16] = [
     "beats.csv",
     "breaths.csv",
@@ -49,38 +54,6 @@ pub(crate) struct Job {
     pub is_alone: bool,
 }
 
-/// How one recording of a batch ended.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Outcome {
-    /// The recording's name, which is also that of its folder.
-    pub recording: String,
-    /// Why it failed, if it did.
-    pub failure: Option<String>,
-    /// True if an earlier run's results still held, and nothing was computed.
-    pub reused: bool,
-    /// What was guessed, repaired or skipped.
-    pub notes: Vec<Note>,
-    pub(crate) summary: Row,
-    #[serde(default)]
-    pub(crate) periods: Vec<Row>,
-    /// The failure or the warnings, in the words that a file may hold.
-    pub(crate) stored_messages: Vec<String>,
-    /// The earlier results that this run has replaced.
-    pub(crate) replaced: Option<Note>,
-}
-
-impl Outcome {
-    pub(crate) fn failed(recording: &str, reason: String) -> Self {
-        Self::failed_with(recording, &Error::Data(reason), "")
-    }
-
-    pub(super) fn failed_with(recording: &str, error: &Error, remark: &str) -> Self {
-        let (failure, stored) = (Some(format!("{error}{remark}")), privacy::stored_failure(error) + remark);
-        Self { recording: recording.to_owned(), failure, stored_messages: vec![stored], ..Self::default() }
-    }
-}
-
 impl Job {
     /// Fails only if it was cancelled; any other failure is the outcome.
     pub fn run(&self, progress: &Progress) -> Result<Outcome> {
@@ -105,6 +78,8 @@ impl Job {
         let provenance = Provenance::new(&self.member, source.files(), settings)?;
 
         let earlier = folder.read_if_intact(record::FILE_NAME).and_then(|bytes| RunRecord::parse(&bytes));
+        let wants_workbook = !settings.skip.contains(&Stage::Workbook);
+        let earlier = earlier.filter(|_| !wants_workbook || folder.only_workbook().is_some());
         if let Some(record) = earlier.filter(|record| record.provenance == provenance && self.has_report_of(record)) {
             return Ok(self.outcome(&record, true));
         }
@@ -125,7 +100,11 @@ impl Job {
         record.report_hash = page.as_ref().map(|page| blake3::hash(page.as_bytes()).to_string());
         progress.check()?;
 
-        stage_tables(&mut folder, &analysis)?;
+        let mut outcome = self.outcome(&record, false);
+        // Without the sheet's columns, which may change while these results still hold.
+        let unlisted = Member { name: self.member.name.clone(), ..Member::default() };
+        let summary = summary_table::of(&[unlisted], std::slice::from_ref(&outcome));
+        let workbook = stage_tables(&mut folder, &analysis, wants_workbook.then_some(&summary))?;
         page.iter().try_for_each(|page| folder.stage(REPORT, page))?;
         folder.stage(origin::FILE_NAME, origin::digest(&self.member))?;
         folder.stage(record::FILE_NAME, record.to_text()?)?;
@@ -133,7 +112,9 @@ impl Job {
         if replaced.is_some() {
             // They describe the tables that are about to go, and the run may not live to write new ones.
             withdraw(&self.out, &[SUMMARY, PERIODS, REPORT])?;
+            withdraw_workbooks(&self.out);
         }
+        folder.stage_workbook(workbook.as_deref(), &mut notes)?;
         let mut kept = Notes::default();
         folder.commit(&mut kept)?;
         if let Some(page) = page.filter(|_| self.is_alone) {
@@ -141,7 +122,6 @@ impl Job {
             top.stage(REPORT, page)?;
             top.commit(&mut kept)?;
         }
-        let mut outcome = self.outcome(&record, false);
         outcome.stored_messages.extend(kept.warnings().map(str::to_owned));
         notes.0.extend(kept.0);
         Ok(Outcome { notes: notes.0, replaced, ..outcome })
@@ -190,10 +170,12 @@ impl Job {
     }
 }
 
-fn stage_tables(folder: &mut OutputFolder, analysis: &Analysis) -> Result<()> {
-    // Built one at a time, since days of beats make a large table.
-    let built = [Analysis::beats, Analysis::breaths, Analysis::events, Analysis::states];
+/// Given the recording's `summary`, it also gives the workbook.
+fn stage_tables(folder: &mut OutputFolder, analysis: &Analysis, summary: Option<&Table>) -> Result<Option<Vec<u8>>> {
+    let (events, states) = (analysis.events(), analysis.states());
     let held = [
+        Some(&events),
+        Some(&states),
         Some(analysis.hrv()),
         analysis.information(),
         analysis.transfer_entropy(),
@@ -207,12 +189,26 @@ fn stage_tables(folder: &mut OutputFolder, analysis: &Analysis) -> Result<()> {
         analysis.days(),
         analysis.periods(),
     ];
+    // Built one at a time, since days of beats make a large table.
+    let built = [Analysis::beats, Analysis::breaths];
     let (built_names, held_names) = TABLES.split_at(built.len());
+    let mut workbook = Workbook::new(&[], MOST_WORKBOOK_CELLS);
+    summary.into_iter().for_each(|summary| workbook.add("summary", summary));
+    for (name, table) in held_names.iter().zip(held).filter_map(|(name, table)| Some((name, table?))) {
+        folder.stage_table(name, table)?;
+        workbook.add(name.trim_end_matches(".csv"), table);
+    }
     for (name, build) in built_names.iter().zip(built) {
-        folder.stage_table(name, &build(analysis))?;
+        let table = build(analysis);
+        folder.stage_table(name, &table)?;
+        if !table.is_empty() {
+            workbook.leave_out(
+                name.trim_end_matches(".csv"),
+                &table,
+                "Tables of single beats or breaths are too long for this workbook",
+            );
+        }
     }
-    for (name, table) in held_names.iter().zip(held) {
-        table.map(|table| folder.stage_table(name, table)).transpose()?;
-    }
-    Ok(())
+    workbook.add_notes(&analysis.physiology.notes);
+    summary.map(|_| workbook.to_bytes()).transpose()
 }

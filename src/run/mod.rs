@@ -7,6 +7,7 @@ mod common_step;
 mod findings;
 mod inspect;
 mod job;
+mod outcome;
 mod parallel;
 mod period_table;
 mod predict;
@@ -17,15 +18,18 @@ mod single;
 mod store;
 mod study;
 mod study_job;
+mod summary_table;
+mod table_file;
 mod validation;
+mod workbook;
 
 pub use annotate::beats_to_wfdb;
 pub use batch::Batch;
 pub use findings::Findings;
 #[cfg(feature = "cli")]
-pub(crate) use inspect::{EXPORT_COLUMNS, for_each_sample, signal_to_export};
+pub(crate) use inspect::{EXPORT_COLUMNS, for_each_sample, sample_table, signal_to_export};
 pub use inspect::{export, info};
-pub use job::Outcome;
+pub use outcome::Outcome;
 pub use predict::{Clinical, predict};
 pub use score::{Marked, score};
 pub use settings::Settings;
@@ -35,4 +39,6 @@ pub use single::{
     measures, trends,
 };
 pub use study::{StudyRun, study};
+#[cfg(feature = "cli")]
+pub(crate) use table_file::{FileFormat, TableFile};
 pub use validation::validate_information_transfer;

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::job::Outcome;
+use super::outcome::Outcome;
 use crate::input::Member;
 use crate::recording::{Row, Table};
 

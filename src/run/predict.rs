@@ -125,7 +125,7 @@ pub fn predict(
     result.notes.0.splice(0..0, notes.0);
     let run = json!({ "study": predictor.study(), "model_hash": hash_file(&model)?, "recordings": recordings });
     let settings = Settings { analysis: context.analysis, study: saved.settings.study.clone(), ..Settings::default() };
-    findings::write(result, &settings, run, std::slice::from_ref(&input.path), out.as_ref())
+    findings::write(result, &settings, run, std::slice::from_ref(&input.path), &members, out.as_ref())
 }
 
 fn load(path: &Path) -> Result<SavedModel> {

@@ -226,6 +226,7 @@ impl StudyRun {
             &Settings { analysis: context.analysis, ..self.settings.clone() },
             run,
             &self.cohort,
+            &self.listed,
             &self.out,
         )
     }

@@ -43,5 +43,5 @@ pub fn validate_information_transfer(
     let mut result = progress.whole(|progress| studies::validate(&context, progress))?;
     result.notes.0.splice(0..0, notes.0);
     let run = json!({ "study": study, "validation": true });
-    findings::write(result, &Settings { analysis: context.analysis, ..settings.clone() }, run, &[], out)
+    findings::write(result, &Settings { analysis: context.analysis, ..settings.clone() }, run, &[], &[], out)
 }

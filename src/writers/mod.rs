@@ -4,3 +4,4 @@ pub(crate) mod table;
 #[cfg(test)]
 mod tests;
 pub(crate) mod wfdb;
+pub(crate) mod workbook;

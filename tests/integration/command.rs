@@ -5,6 +5,7 @@ use std::ffi::OsStr;
 use std::path::Path;
 
 use assert_cmd::cargo::cargo_bin_cmd;
+use calamine::{Data, Reader, Xlsx, open_workbook};
 
 pub type Record = HashMap<String, String>;
 
@@ -27,10 +28,24 @@ pub fn neorhythm_on(arguments: &str, paths: &[&Path]) -> Ended {
 }
 
 fn run(folder: &Path, arguments: impl Iterator<Item = impl AsRef<OsStr>>) -> Ended {
-    let output = cargo_bin_cmd!("neorhythm").current_dir(folder).args(arguments).output().unwrap();
+    let arguments: Vec<_> = arguments.map(|word| word.as_ref().to_owned()).collect();
+    let output = cargo_bin_cmd!("neorhythm").current_dir(folder).args(&arguments).output().unwrap();
     let [printed, said] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     assert!(!said.contains("panicked"), "{said}");
+    if let Some([_, out]) = arguments.windows(2).find(|pair| pair[0] == "--out").filter(|_| output.status.success()) {
+        check_explained(&folder.join(out));
+    }
     Ended { code: output.status.code(), printed, said }
+}
+
+/// Every workbook that any test has the command write must explain all its columns.
+fn check_explained(out: &Path) {
+    let path = if out.is_dir() { out.join("results.xlsx") } else { out.to_owned() };
+    let Ok(mut workbook) = open_workbook::<Xlsx<_>, _>(path) else { return };
+    let columns = workbook.worksheet_range("columns").unwrap();
+    let lacking = columns.rows().filter(|row| row[2] == Data::Empty || row[4] == Data::Empty);
+    let lacking: Vec<String> = lacking.map(|row| format!("{}: {}", row[0], row[1])).collect();
+    assert!(lacking.is_empty(), "explain these columns in src/run/workbook/columns.txt: {lacking:?}");
 }
 
 impl Ended {

@@ -6,6 +6,7 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use super::held::not_replaced;
 use super::ledger::{self, Ledger};
 use super::provenance::hash_file;
 use crate::error::AtPath;
@@ -91,18 +92,4 @@ impl Exchange<'_> {
         }
         (self.rename)(file, &path).map_err(|error| not_replaced(&path, &error))
     }
-}
-
-/// Fails if Windows shows that the file could not be replaced, which is better known before long work than after it.
-pub(super) fn check_not_held(path: &Path) -> Result<()> {
-    let opened = cfg!(windows).then(|| fs::File::options().append(true).open(path));
-    match opened {
-        Some(Err(error)) if crate::readers::files::is_held_open(&error) => Err(not_replaced(path, &error)),
-        _ => Ok(()),
-    }
-}
-
-pub(super) fn not_replaced(path: &Path, error: &io::Error) -> Error {
-    let advice = "if it is open in another program, such as Excel, close it there and run again";
-    Error::input(path, format!("this file could not be replaced ({error}); {advice}"))
 }

@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
-use super::exchange::{Exchange, Rename, check_not_held, not_replaced};
+use super::exchange::{Exchange, Rename};
+use super::held::{check_not_held, not_replaced};
 use super::ledger::{self, Ledger};
 use super::lock::FolderLock;
 use super::provenance::hash_file;
@@ -109,7 +110,11 @@ impl OutputFolder {
         intact.then(|| fs::read(self.path.join(name)).ok())?
     }
 
-    fn holds(&self, name: &str) -> bool {
+    pub(super) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub(super) fn holds(&self, name: &str) -> bool {
         self.ledger.contains_key(name)
     }
 
@@ -128,6 +133,7 @@ impl OutputFolder {
     fn stage_with(&mut self, name: &str, write: impl FnOnce(&mut fs::File) -> io::Result<()>) -> Result<()> {
         self.check_free([name])?;
         let partial = self.write_partial(write).at(self.path.join(name))?;
+        self.retain(name);
         self.staged.push((name.to_owned(), partial));
         Ok(())
     }
@@ -158,7 +164,13 @@ impl OutputFolder {
 
     /// Has the commit remove a file, if it is ours.
     pub fn discard(&mut self, name: &str) {
+        self.retain(name);
         self.discarded.extend(self.holds(name).then(|| name.to_owned()));
+    }
+
+    /// Undoes the discarding of a file.
+    pub(super) fn retain(&mut self, name: &str) {
+        self.discarded.retain(|discarded| discarded != name);
     }
 
     /// Has the commit remove what an earlier run wrote and this one did not, which would pass for a current result.

@@ -3,6 +3,7 @@
 mod exchange;
 pub(super) mod folder;
 pub(super) mod format;
+pub(super) mod held;
 mod ledger;
 pub(super) mod lock;
 pub(super) mod origin;
@@ -10,6 +11,7 @@ pub(super) mod provenance;
 pub(super) mod record;
 #[cfg(test)]
 mod tests;
+pub(super) mod workbook_file;
 
 use std::path::Path;
 

@@ -107,6 +107,27 @@ fn a_file_that_is_held_open_is_named_and_an_edit_beside_it_stays_in_place() {
 }
 
 #[test]
+fn a_workbook_that_is_held_open_costs_no_run_and_is_replaced_by_the_next() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |content: &str, is_held: bool| {
+        let rename = |from: &Path, to: &Path| match is_held && from.ends_with("results.xlsx") {
+            true => Err(io::ErrorKind::ResourceBusy.into()),
+            false => fs::rename(from, to),
+        };
+        let (mut output, mut notes) = (staged(folder.path(), OLD, content), Notes::default());
+        output.stage_workbook_by(&rename, Some(content.as_bytes()), &mut notes).unwrap();
+        output.commit_by(&rename, &mut notes).unwrap();
+        let read = |name| fs::read_to_string(folder.path().join(name)).unwrap_or_default();
+        (["hrv.csv", "results.xlsx", "results-new.xlsx"].map(read), notes.warnings().count(), output.only_workbook())
+    };
+    let only = Some("results.xlsx");
+    assert_eq!(run("a", false), (["a", "a", ""].map(String::from), 0, only));
+    assert_eq!(run("a", true), (["a", "a", ""].map(String::from), 0, only));
+    assert_eq!(run("b", true), (["b", "a", "b"].map(String::from), 2, None));
+    assert_eq!(run("c", false), (["c", "c", ""].map(String::from), 0, only));
+}
+
+#[test]
 fn a_folder_is_in_use_until_its_lock_is_dropped() {
     let folder = tempfile::tempdir().unwrap();
     let held = FolderLock::take(folder.path()).unwrap();

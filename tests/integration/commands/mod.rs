@@ -6,6 +6,7 @@ mod clock;
 mod given;
 mod rerun;
 mod results;
+mod workbooks;
 
 #[path = "../../../examples/variability.rs"]
 mod example;
