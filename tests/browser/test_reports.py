@@ -3,6 +3,8 @@
 import itertools
 import re
 import shutil
+import struct
+import zlib
 from xml.etree import ElementTree
 
 import pytest
@@ -116,6 +118,70 @@ def test_trends_alone_get_a_view_by_day_and_no_part_on_beats(visit, tmp_path):
     assert [time for time, value in trace(page, "SpO2 value") if value == 75] == list(range(7200, 7220, 4))
 
 
+def save(page, figure, name):
+    """Saves a figure by keyboard alone, and gives the file."""
+    with page.expect_download() as download:
+        figure.get_by_role("button", name=name).press("Enter")
+    return download.value.path()
+
+
+def png_chunks(path):
+    data, place, chunks = path.read_bytes(), 8, {}
+    while place < len(data):
+        end = place + 8 + int.from_bytes(data[place : place + 4], "big")
+        assert zlib.crc32(data[place + 4 : end]) == int.from_bytes(data[end : end + 4], "big")
+        kind = data[place + 4 : place + 8].decode()
+        chunks[kind] = chunks.get(kind, b"") + data[place + 8 : end]
+        place = end + 4
+    return chunks
+
+
+def test_a_figure_saves_at_a_column_width_with_its_words_and_on_white(results, visit):
+    page = visit(results / "report.html", {**LAPTOP, "color_scheme": "dark"})
+    figure = page.locator("figure:visible", has_text="Poincaré")
+    for size, millimetres in enumerate([85, 175]):
+        figure.get_by_label("Size of the saved figure").select_option(index=size)
+        chunks = png_chunks(save(page, figure, "Save PNG"))
+        assert struct.unpack(">I", chunks["IHDR"][:4]) == (round(millimetres / 25.4 * 300),)
+        assert struct.unpack(">IIB", chunks["pHYs"]) == (11811, 11811, 1)
+        # Whatever the filter, the first pixel is stored as it is.
+        assert zlib.decompress(chunks["IDAT"])[1:4] == b"\xff\xff\xff"
+
+    drawing = ElementTree.parse(save(page, figure, "Save SVG")).getroot()
+    assert drawing.get("width") == "175mm"
+    points_per_unit = 175 / 25.4 * 72 / float(drawing.get("viewBox").split()[2])
+    sizes = re.findall(r'font-size(?:: |=")([\d.]+)', ElementTree.tostring(drawing, encoding="unicode"))
+    assert min(map(float, sizes)) * points_per_unit >= 7
+    words = " ".join(drawing.itertext())
+    assert all(part in words for part in ["Poincaré plot", "(ms)", "SD1, short-term"])
+    intervals = re.search(r"has (\d+) normal RR intervals", words)[1]
+    assert intervals in [window["beats"] for window in table(results, "hrv")]
+
+    page.select_option("#event-kind", "bradycardia")
+    change_view(page, lambda: page.locator("#events tbody tr").first.press("Enter"))
+    words = " ".join(ElementTree.parse(save(page, page.locator("#timeline-card"), "Save SVG")).getroot().itertext())
+    assert all(part in words for part in ["Bradycardia at 0:", "ECG (mV)", "Bradycardia threshold", " beats"])
+
+    # The list is one stop of the Tab key, and its last column is in view.
+    assert page.locator("#events tr[tabindex='0']").count() == 1
+    assert page.eval_on_selector("#events .scrolls", "(list) => list.scrollWidth <= list.clientWidth")
+    page.select_option("#event-kind", "")
+    lines = pasted(page, page.locator("#events"))["text/plain"].split("\n")
+    assert [line.split("\t") for line in lines[1:]] == [
+        [" ".join(cell.split()) for cell in row.split("\t")] for row in page.locator("#events tbody tr").all_inner_texts()
+    ]
+
+
+def pasted(page, card):
+    """Copies a table by keyboard, and gives what pasting it offers."""
+    card.get_by_role("button", name="Copy table").press("Enter")
+    page.evaluate("""() => addEventListener("paste", ({ clipboardData: data }) => {
+        window.pasted = Object.fromEntries(data.types.map((type) => [type, data.getData(type)]));
+    })""")
+    page.keyboard.press("ControlOrMeta+V")
+    return page.evaluate("window.pasted")
+
+
 def test_every_figure_saves_as_svg_and_the_page_prints(results, visit):
     page = visit(results / "report.html")
     buttons = page.locator(".download:visible").all()
@@ -186,6 +252,13 @@ def test_a_cohort_lists_the_worst_first_sorts_and_links(visit, tmp_path):
     assert [name[:4] for name in names.all_inner_texts()] == ["clea", "gaps", "dama"]
     page.get_by_role("button", name="Length").click()
     assert [name[:4] for name in names.all_inner_texts()] == ["gaps", "clea", "dama"]
+
+    copied = pasted(page, page.locator(".card.table"))
+    cells = [line.split("\t") for line in copied["text/plain"].split("\n")]
+    assert [line[0][:4] for line in cells] == ["Reco", "gaps", "clea", "dama"]
+    assert {len(line) for line in cells} == {len(cells[0])}
+    assert (cells[0][-1], cells[3][-1]) == ("Message", page.locator(".message").last.inner_text().strip())
+    assert copied["text/html"].count("<tr>") == 4
 
     page.get_by_role("link", name="clean").click()
     page.wait_for_selector("body[data-ready] #timeline .main-svg")

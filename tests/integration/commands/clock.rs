@@ -35,7 +35,7 @@ fn tables_get_the_time_of_day_and_no_file_gets_the_date() {
     assert_eq!(read_rows(folder.join("out/summary.csv"))[0]["start_clock"], "23:55:00");
     for (path, bytes) in contents(&folder.join("out")) {
         // The second is the start of its Unix time.
-        let text = String::from_utf8(bytes).unwrap();
+        let text = super::text_of(bytes);
         assert!(!text.contains("2031-") && !text.contains("19429629"), "{}", path.display());
     }
     assert!(!neorhythm(folder, "beats night.csv").rows()[0].contains_key("time_clock"));

@@ -38,6 +38,14 @@ fn contents(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
     files
 }
 
+/// The text of a file, which for a workbook is that of all its parts.
+fn text_of(bytes: Vec<u8>) -> String {
+    let Ok(mut archive) = zip::ZipArchive::new(std::io::Cursor::new(bytes.clone())) else {
+        return String::from_utf8(bytes).unwrap();
+    };
+    (0..archive.len()).map(|part| std::io::read_to_string(archive.by_index(part).unwrap()).unwrap()).collect()
+}
+
 #[test]
 fn the_worked_example_runs() {
     let folder = tempfile::tempdir().unwrap();
