@@ -102,7 +102,8 @@ fn folders_and_the_content_of_files_are_named_on_the_terminal_only() {
         assert!(said.contains("Quillon") || call.contains("--beats"), "{said}");
         for (path, bytes) in contents(&folder.join(format!("out{number}"))) {
             // What the user typed into the sheet passes through.
-            let text = super::text_of(bytes).replace(",Jo Quillon/states.csv\n", "").replace(">Jo Quillon/states.csv<", "");
+            let text =
+                super::text_of(bytes).replace(",Jo Quillon/states.csv\n", "").replace(">Jo Quillon/states.csv<", "");
             assert!(!text.contains("Quillon"), "{call}: {}", path.display());
         }
     }
