@@ -68,7 +68,8 @@ pub(crate) const SAMPLE_ASYMMETRY: Definition = Definition::new(
     "sample_asymmetry",
     "Sample asymmetry",
     "",
-    "The ratio R2/R1, which is above 1 when decelerations outweigh accelerations.",
+    "The mean squared deviation above the median divided by that below it. It is above 1 when \
+     decelerations outweigh accelerations.",
 )
 .after("Kovatchev 2003");
 const ASYMMETRY_R1: Definition = Definition::new(
