@@ -3,7 +3,7 @@
 use super::{AnalysisSettings, lead_agreement};
 use crate::detect::ecg::{self, BeatDetection, BeatSettings};
 use crate::input::AnalysisInput;
-use crate::input::edits::Edits;
+use crate::input::edits::{Bounds, Edits};
 use crate::recording::{Beats, Notes, Signal, Span, Spans};
 use crate::{Error, Progress, Result};
 
@@ -162,8 +162,9 @@ impl FoundBeats {
         self.unreadable = unmarked.chain(self.unreadable.iter()).collect();
     }
 
-    pub fn apply(&mut self, edits: &Edits, notes: &mut Notes) {
-        edits.apply(self.span, &mut self.beats, &mut self.unreadable, notes);
+    pub fn apply(&mut self, edits: &Edits, settings: &AnalysisSettings, notes: &mut Notes) {
+        let bounds = Bounds { within: self.span, possible_s: settings.possible_rr_s() };
+        edits.apply_to_beats(bounds, &mut self.beats, &mut self.unreadable, notes);
     }
 }
 

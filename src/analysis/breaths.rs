@@ -1,10 +1,13 @@
 //! From the choice of breathing channel to breaths.
 
 use super::beats::{LEAD_IN_S, beyond_marks, unreadable_in, with_end};
-use super::{AnalysisSettings, Physiology};
+use super::{AnalysisSettings, Physiology, Source};
 use crate::detect::breathing::{self, BreathDetection, BreathSettings, Quantity};
+use crate::detect::clean;
 use crate::dsp::describe::median;
+use crate::dsp::random::stream;
 use crate::input::AnalysisInput;
+use crate::input::edits::Bounds;
 use crate::readers::labels::names_flow;
 use crate::recording::{Breaths, Notes, Signal, Span, describe_duration};
 use crate::{Error, Progress, Result};
@@ -32,24 +35,23 @@ pub(crate) fn choose_breathing<'a>(opened: &'a AnalysisInput, notes: &mut Notes)
     Ok(None)
 }
 
-/// Fills in the breathing signal, the raw breaths and the unreadable spans, as far as the recording has them.
+/// Fills in the breathing signal, and returns the breaths and the unreadable spans, as far as the recording has them.
 ///
-/// Returns the same with the lead-in on either side, which a stop in breathing that crosses an edge needs.
+/// They include the lead-in on either side, which a stop in breathing that crosses an edge needs, and so do `beats_s`.
 pub(super) fn find_breaths(
     opened: &AnalysisInput,
     physiology: &mut Physiology,
-    [beats_before_s, beats_after_s]: &[Vec<f64>; 2],
+    beats_s: &[f64],
     settings: &AnalysisSettings,
     progress: &Progress,
 ) -> Result<Option<BreathDetection>> {
     let (span, duration_s) = (physiology.span, opened.recording.duration_s);
-    let wide = span.widen(LEAD_IN_S).intersect(Span::new(0.0, duration_s));
+    let wide = with_lead_in(span, duration_s);
     let mut found = None;
     // Also run beside given breaths: coupling must know where the signal is unreadable.
     if let Some(signal) = choose_breathing(opened, &mut physiology.notes)? {
-        let beats_s = [&beats_before_s[..], &physiology.beats.times_s, beats_after_s].concat();
         let for_signal = settings_for(signal, &settings.breaths, &mut physiology.notes);
-        match breathing::detect(&signal.cropped(wide), &beats_s, &for_signal, progress) {
+        match breathing::detect(&signal.cropped(wide), beats_s, &for_signal, progress) {
             Err(Error::Data(problem)) => physiology.notes.warn(problem),
             detection => {
                 let detection = detection?;
@@ -69,16 +71,33 @@ pub(super) fn find_breaths(
         let unmarked = beyond_marks(wide, &given.times_s, settings.marks.longest_breath_interval_s);
         let BreathDetection { unreadable, movement, .. } = found.unwrap_or_default();
         let unreadable = unreadable.union(&unmarked);
-        let movement = movement.iter().flat_map(|span| unreadable.complement(span).as_slice().to_vec()).collect();
+        let movement = movement.without(&unreadable);
         found = Some(BreathDetection { breaths: given.cropped(with_end(wide, duration_s)), unreadable, movement });
     }
-    if let Some(BreathDetection { breaths, unreadable, movement }) = &found {
-        physiology.raw_breaths = Some(breaths.cropped(with_end(span, duration_s)));
-        let lost_s = [unreadable, movement].map(|spans| spans.inside(span).map(Span::duration_s).sum());
-        comment_on_lost_time(lost_s, span, settings, &mut physiology.notes);
-        comment_on_rate(breaths, settings, &mut physiology.notes);
-    }
     Ok(found)
+}
+
+fn with_lead_in(span: Span, duration_s: f64) -> Span {
+    span.widen(LEAD_IN_S).intersect(Span::new(0.0, duration_s))
+}
+
+impl Physiology {
+    /// Lays the user's edits over what was `found`, and fills in the breaths before and after cleaning.
+    pub(super) fn take_breaths(&mut self, found: &mut BreathDetection, source: &Source, settings: &AnalysisSettings) {
+        let (span, duration_s) = (self.span, source.opened.recording.duration_s);
+        let BreathDetection { breaths, unreadable, movement } = found;
+        if let Some(edits) = &source.edits {
+            let possible_s = settings.possible_breath_interval_s();
+            let bounds = Bounds { within: with_lead_in(span, duration_s), possible_s };
+            edits.apply_to_breaths(bounds, breaths, [unreadable, movement], &mut self.notes);
+        }
+        let lost_s = [unreadable, movement].map(|spans| spans.inside(span).map(Span::duration_s).sum());
+        comment_on_lost_time(lost_s, span, settings, &mut self.notes);
+        comment_on_rate(breaths, settings, &mut self.notes);
+        let raw = breaths.cropped(with_end(span, duration_s));
+        self.breaths = Some(clean::breaths(&raw, &settings.cleaning, &mut stream(settings.seed, "clean breaths", 0)));
+        self.raw_breaths = Some(raw);
+    }
 }
 
 /// The settings with `auto` decided.

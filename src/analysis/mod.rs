@@ -4,12 +4,14 @@ mod beats;
 mod breathing_measures;
 mod breaths;
 mod cleaned_beats;
+mod findings;
 mod lead_agreement;
 mod measures;
 mod periods;
 mod physiology;
 mod prepare;
 mod resolution;
+mod reviewed;
 mod settings;
 mod source;
 mod summary;
@@ -17,13 +19,17 @@ mod trend_summary;
 mod trends;
 mod unused;
 
-pub(crate) use beats::{FoundBeats, choose_leads, find_beats};
+pub(crate) use beats::choose_leads;
+use beats::{FoundBeats, find_beats};
 pub(crate) use breathing_measures::BreathingTables;
 pub(crate) use breaths::choose_breathing;
+#[cfg(feature = "cli")]
+pub(crate) use findings::Findings;
+pub(crate) use findings::Needs;
 pub(crate) use measures::transfer_entropy_request;
 pub(crate) use periods::PeriodResults;
 pub(crate) use physiology::Physiology;
-pub(crate) use prepare::{Needs, prepare};
+pub(crate) use prepare::prepare;
 pub(crate) use resolution::{CommonStep, resolution_ms};
 pub(crate) use settings::{AnalysisSettings, Stage};
 pub(crate) use source::{Source, analysed_span};
@@ -33,7 +39,7 @@ pub(crate) use unused::Purpose;
 use crate::detect::ecg;
 use crate::measures::coupling;
 use crate::recording::{EventKind, Note, Table};
-use crate::{Progress, Result, events};
+use crate::{Progress, Result};
 
 /// Everything measured on one recording. [`analyze`](crate::analyze) makes it.
 #[derive(Clone, Debug)]
@@ -138,8 +144,10 @@ impl Analysis {
     }
 
     /// One row a bradycardia, apnoea, pause, run of periodic breathing, desaturation, movement or unreadable span.
+    ///
+    /// The `kind` of an event that was rejected in review starts with `rejected_`.
     pub fn events(&self) -> Table {
-        self.physiology.on_clock(events::table(&self.physiology.events))
+        self.physiology.on_clock(self.physiology.event_table())
     }
 
     /// One row a run of one sleep state: `start_s`, `end_s`, `state`, `origin`.

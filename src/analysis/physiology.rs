@@ -1,8 +1,20 @@
 //! One recording's beats, breaths, events and states: what every measure starts from.
 
+use crate::events;
+use crate::input::edits::Edit;
 use crate::recording::{
-    Beats, Breaths, Event, Notes, Signal, Span, Spans, StateSpan, Table, Trends, WallClock, state_runs,
+    Beats, Breaths, Event, Notes, Signal, Span, Spans, StateSpan, Table, Trends, Verdict, WallClock, state_runs,
 };
+
+/// What the user's review did to the time that was analysed.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Reviewed {
+    pub edits: Vec<Edit>,
+    /// They are listed in the table of events, and count nowhere.
+    pub rejected: Vec<Event>,
+    /// The verdicts whose events are no longer found.
+    pub unmatched: Vec<Verdict>,
+}
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Physiology {
@@ -26,15 +38,16 @@ pub(crate) struct Physiology {
     pub recorded_resolution_ms: Option<f64>,
     /// Where no beat could be seen: poor ECG, gaps, and spans that the user marked.
     pub unreadable_ecg: Spans,
-    /// As detected or given, before cleaning.
+    /// As detected or given, with the user's edits, before cleaning.
     pub raw_breaths: Option<Breaths>,
     pub breaths: Option<Breaths>,
     /// Where no breath could be seen, for a fault of the signal or for movement.
     pub unreadable_breathing: Spans,
     /// Cropped to `span`. They are read only where events are wanted.
     pub trends: Trends,
-    /// In order of their start.
+    /// In order of their start, and without those that the user rejected.
     pub events: Vec<Event>,
+    pub reviewed: Reviewed,
     /// In time order; time that they leave out is of unknown state.
     pub states: Vec<StateSpan>,
     /// True if the states were estimated from breathing.
@@ -51,6 +64,12 @@ impl Physiology {
 
     pub fn breath_table(&self) -> Table {
         self.breaths.as_ref().map_or_else(|| Breaths::default().table(), Breaths::table)
+    }
+
+    pub fn event_table(&self) -> Table {
+        let mut listed = [&self.events[..], &self.reviewed.rejected].concat();
+        events::sort(&mut listed);
+        events::table(&listed)
     }
 
     pub fn state_table(&self) -> Table {

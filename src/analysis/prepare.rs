@@ -1,42 +1,13 @@
-//! Finds the beats, breaths, events and states of one recording.
+//! From what the detectors found, and the user's edits, to the beats, breaths, events and states of one recording.
 
 use super::beats::no_beats_in;
-use super::breaths::{find_breaths, no_breathing_error};
-use super::{AnalysisSettings, FoundBeats, Physiology, Source, analysed_span, find_beats};
+use super::findings::{Findings, round_to_common_step};
+use super::{AnalysisSettings, FoundBeats, Needs, Physiology, Source};
 use crate::detect::breathing::BreathDetection;
-use crate::detect::clean::{self, Cleaning, CleaningSettings};
-use crate::dsp::random::stream;
+use crate::detect::clean::{Cleaning, CleaningSettings};
+use crate::events::Sieve;
 use crate::recording::{Event, EventKind, Spans, StateSpan};
 use crate::{Error, Progress, Result, events};
-
-/// What a caller needs, so that no time goes on the rest.
-#[derive(Clone, Copy)]
-pub(crate) struct Needs {
-    pub breaths: BreathNeed,
-    pub sleep_states: bool,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum BreathNeed {
-    /// Not looked for. An ECG or given beats must then be there.
-    Unwanted,
-    Optional,
-    Required,
-}
-
-impl Needs {
-    pub const BEATS: Self = Self { breaths: BreathNeed::Unwanted, sleep_states: true };
-    pub const EVENTS: Self = Self { breaths: BreathNeed::Optional, sleep_states: false };
-    pub const BREATHS: Self = Self { breaths: BreathNeed::Required, sleep_states: false };
-
-    pub fn takes_trends(self) -> bool {
-        self.breaths == BreathNeed::Optional
-    }
-
-    pub const fn with_sleep_states(self) -> Self {
-        Self { sleep_states: true, ..self }
-    }
-}
 
 pub(crate) fn prepare(
     source: &Source,
@@ -44,81 +15,71 @@ pub(crate) fn prepare(
     needs: Needs,
     progress: &Progress,
 ) -> Result<Physiology> {
-    let opened = &source.opened;
-    let span = analysed_span(&opened.input, opened.recording.duration_s)?;
-    let mut notes = opened.notes.clone();
-    let takes_any = needs.breaths == BreathNeed::Optional;
-    let has_heart = opened.beats.is_some() || !opened.ecg_leads.is_empty();
-    if !has_heart && needs.breaths == BreathNeed::Unwanted {
-        return Err(opened.no_ecg_error());
+    let physiology = Findings::of(source, settings, needs, progress)?.edited(source, settings);
+    if !source.opened.has_heart() && physiology.breaths.is_none() && physiology.trends.is_empty() {
+        let problem = "every value of its trends in this time was marked unreadable or rejected in review";
+        return Err(Error::input(&source.opened.input.path, problem));
     }
+    Ok(physiology)
+}
 
-    let breathing_share = if needs.breaths == BreathNeed::Unwanted { 0.0 } else { 0.4 };
-    let mut found = find_beats(opened, span, settings, &mut notes, &progress.part(1.0 - breathing_share))?;
-    if let Some(edits) = &source.edits {
-        found.apply(edits, &mut notes);
-    }
-    let recorded_resolution_ms =
-        source.common_step.map(|step| step.apply(&mut found.beats, &mut stream(settings.seed, "common step", 0)));
-    let beats = found.cleaned(&settings.cleaning, settings.seed);
-    match (&found.ecg, beats.len()) {
-        _ if !opened.has_waveform_or_marks() && !opened.has_unused_waveform() => {}
-        _ if !opened.has_waveform_or_marks() => {
-            notes.warn(format!("only the trends are measured: {}", opened.no_ecg_error().without_path()))
+impl Findings {
+    /// With the edits that `source` has now. This is quick enough to do again after each.
+    pub fn edited(self, source: &Source, settings: &AnalysisSettings) -> Physiology {
+        let Self { needs, beats: mut found, mut breathing, mut notes, mut start } = self;
+        let (opened, has_heart) = (&source.opened, source.opened.has_heart());
+        if let Some(edits) = &source.edits {
+            start.take_edits(edits, &mut notes);
+            found.apply(edits, settings, &mut notes);
         }
-        _ if !has_heart && takes_any && !opened.trends.is_empty() => {
-            notes.warn("there is no usable ECG, so only breathing and the trends are measured")
+        let recorded_resolution_ms = round_to_common_step(&mut found, source, settings);
+        let beats = found.cleaned(&settings.cleaning, settings.seed);
+        match (&found.ecg, beats.len()) {
+            _ if !opened.has_waveform_or_marks() && !opened.has_unused_waveform() => {}
+            _ if !opened.has_waveform_or_marks() => {
+                notes.warn(format!("only the trends are measured: {}", opened.no_ecg_error().without_path()))
+            }
+            _ if !has_heart && needs.takes_trends() && !opened.trends.is_empty() => {
+                notes.warn("there is no usable ECG, so only breathing and the trends are measured")
+            }
+            _ if !has_heart => {
+                notes.tell(needs.takes_trends(), "there is no usable ECG, so only breathing is measured")
+            }
+            (Some(lead), 0) if found.detected => notes.warn(no_beats_in(lead)),
+            _ => found.comment_on(&beats, settings, &mut notes),
         }
-        _ if !has_heart => notes.tell(takes_any, "there is no usable ECG, so only breathing is measured"),
-        (Some(lead), 0) if found.detected => notes.warn(no_beats_in(lead)),
-        _ => found.comment_on(&beats, settings, &mut notes),
-    }
 
-    let name = opened.recording.name.clone();
-    let mut physiology =
-        Physiology { name, format: opened.recording.format.clone(), span, beats, notes, ..Physiology::default() };
-    physiology.wants_clock = opened.input.clock;
-    physiology.clock = opened.input.shown_clock(&opened.recording);
-    if needs.takes_trends() {
-        physiology.find_trends(&opened.trends, settings)?;
-    }
-    let mut breathing = None;
-    if needs.breaths != BreathNeed::Unwanted {
-        breathing = find_breaths(opened, &mut physiology, &found.outside_s, settings, &progress.part(breathing_share))?;
-        match &physiology.raw_breaths {
-            Some(raw) => {
-                physiology.breaths =
-                    Some(clean::breaths(raw, &settings.cleaning, &mut stream(settings.seed, "clean breaths", 0)))
-            }
-            None if !takes_any => return Err(no_breathing_error(opened)),
-            None if !has_heart && !physiology.trends.is_empty() => {}
-            None if !has_heart && !opened.trends.is_empty() => {
-                return Err(Error::input(
-                    &opened.input.path,
-                    "its heart rate and SpO2 have no valid value in this time",
-                ));
-            }
-            None if !has_heart => return Err(opened.no_ecg_error()),
-            None => {
-                physiology.notes.say("there is no breathing signal, so breaths, apnoeas and coupling were not analysed")
-            }
+        std::mem::take(&mut start.notes.0).into_iter().for_each(|note| notes.add(note));
+        let mut physiology = Physiology { beats, notes, recorded_resolution_ms, ..start };
+        if let Some(breathing) = &mut breathing {
+            physiology.take_breaths(breathing, source, settings);
         }
+        let verdicts = source.edits.iter().flat_map(|edits| edits.verdicts(found.span));
+        let mut sieve = Sieve::new(verdicts, found.span, &settings.events.verdicts);
+        physiology.find_events(&found, breathing.as_ref(), settings, &mut sieve);
+        if !has_heart && physiology.breaths.is_none() {
+            // No ECG was expected, so none was lost.
+            physiology.events.clear();
+        }
+        physiology.find_trend_events(settings, &mut sieve);
+        (physiology.ecg, physiology.raw_beats, physiology.beats_detected) = (found.ecg, found.beats, found.detected);
+        physiology.take_verdicts(sieve, needs.takes_trends());
+        physiology.relate_events(settings);
+        if needs.sleep_states {
+            physiology.find_states(&opened.states, settings);
+        }
+        physiology
     }
-    physiology.find_events(&found, breathing.as_ref(), settings);
-    if !has_heart && physiology.breaths.is_none() {
-        // No ECG was expected, so none was lost.
-        physiology.events.clear();
-    }
-    physiology.find_trend_events(settings);
-    if needs.sleep_states {
-        physiology.find_states(&opened.states, settings);
-    }
-    let FoundBeats { ecg, beats: raw_beats, detected, .. } = found;
-    Ok(Physiology { ecg, raw_beats, beats_detected: detected, recorded_resolution_ms, ..physiology })
 }
 
 impl Physiology {
-    fn find_events(&mut self, found: &FoundBeats, breathing: Option<&BreathDetection>, settings: &AnalysisSettings) {
+    fn find_events(
+        &mut self,
+        found: &FoundBeats,
+        breathing: Option<&BreathDetection>,
+        settings: &AnalysisSettings,
+        sieve: &mut Sieve,
+    ) {
         // These two methods reject or replace slow intervals, which would erase the bradycardias.
         let erases_events = matches!(settings.cleaning.method, Cleaning::Limits | Cleaning::Adaptive);
         let by_default = erases_events.then(|| {
@@ -130,10 +91,9 @@ impl Physiology {
         });
         let beats = by_default.as_ref().unwrap_or(&self.beats);
         let none = Spans::default();
-        let [unreadable, movement] = breathing.map_or([&none; 2], |found| [&found.unreadable, &found.movement]);
+        let hidden = breathing.map_or([&none; 2], |found| [&found.unreadable, &found.movement]);
         let breaths = breathing.map(|found| &found.breaths);
-        let wide =
-            events::find_with_movement(beats, &found.unreadable, breaths, unreadable, movement, &settings.events);
+        let wide = events::find_reviewed(beats, &found.unreadable, breaths, hidden, &settings.events, sieve);
         let cut = |event: Event| Event { span: event.span.intersect(self.span), ..event };
         self.events = wide.into_iter().map(cut).filter(|event| !event.span.is_empty()).collect();
         let spans_of = |kinds: &[EventKind]| {

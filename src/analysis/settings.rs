@@ -61,6 +61,18 @@ settings! {
     check = |settings| listing::check(&settings.measures, &settings.hrv);
 }
 
+impl AnalysisSettings {
+    /// The shortest and the longest RR interval that an edit may make.
+    pub fn possible_rr_s(&self) -> [f64; 2] {
+        [self.beats.shortest_interval_s, self.cleaning.default.longest_interval_s]
+    }
+
+    /// Likewise between breaths.
+    pub fn possible_breath_interval_s(&self) -> [f64; 2] {
+        [self.breaths.shortest_interval_s, self.breaths.longest_stop_with_heartbeat_s]
+    }
+}
+
 settings! {
     struct QualitySettings {
         /// Warn if less than this proportion of the time has usable beats, or readable breathing (our choice).

@@ -1,4 +1,4 @@
-//! A recording as the user means it: opened, with their beat edits and their time range.
+//! A recording as the user means it: opened, with their edits and their time range.
 
 use std::path::Path;
 

@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use super::{AnalysisSettings, Physiology};
 use crate::detect::trend::{heart_rate_of, trend};
-use crate::events::{self, FallRule, combined};
+use crate::events::{self, FallRule, Sieve, combined};
 use crate::input::TrendChannels;
 use crate::measures::catalogue;
 use crate::measures::trends::{self, Series};
 use crate::readers::files::{listed, quoted};
-use crate::recording::{Signal, Table, Trend, Trends, Vital, describe_duration};
+use crate::recording::{EventKind, Signal, Table, Trend, Trends, Vital, describe_duration};
 use crate::{Progress, Result};
 
 /// A channel that lies mostly below this holds something else, or has another unit.
@@ -84,13 +84,14 @@ impl Physiology {
         }
     }
 
-    /// Adds the falls in the trends, and tells every event what came with it.
-    pub(super) fn find_trend_events(&mut self, settings: &AnalysisSettings) {
+    /// Adds the falls in the trends.
+    pub(super) fn find_trend_events(&mut self, settings: &AnalysisSettings, sieve: &mut Sieve) {
         let rules = &settings.events;
         let Trends { heart, spo2, .. } = &self.trends;
         let wanted: [(_, FallRule); 2] = [(heart, rules.trend_bradycardia.rule()), (spo2, rules.desaturation.rule())];
         for (trend, rule) in wanted.into_iter().filter_map(|(trend, rule)| Some((trend.as_ref()?, rule))) {
-            self.events.extend(events::falls(trend, rule));
+            let family = if trend.vital == Vital::Spo2 { EventKind::Desaturation } else { EventKind::TrendBradycardia };
+            self.events.extend(sieve.sift(family, events::falls(trend, rule)));
             if trend.step_s > 1.01 * rule.shortest_s && rule.shortest_s > 0.0 {
                 let (name, step_s, shortest_s) = (trend.vital.name(), trend.step_s as f32, rule.shortest_s);
                 self.notes.warn(format!(
@@ -99,6 +100,11 @@ impl Physiology {
             }
         }
         events::sort(&mut self.events);
+    }
+
+    /// Tells every event what came with it.
+    pub(super) fn relate_events(&mut self, settings: &AnalysisSettings) {
+        let rules = &settings.events;
         let Self { beats, unreadable_ecg, trends, span, events, .. } = self;
         combined::relate(events, &combined::Witnesses { beats, unreadable_ecg, trends, span: *span }, &rules.combined);
     }

@@ -13,7 +13,7 @@ use crate::app::Server;
 
 #[derive(Args)]
 pub(super) struct Review {
-    /// A recording, or a table of RR intervals or beat times
+    /// A recording, a table of RR intervals or beat times, a breathing signal, or a monitor's trends
     input: PathBuf,
     /// The port on this computer [default: any free one]
     #[arg(long, default_value_t = 0, hide_default_value = true)]
@@ -31,7 +31,7 @@ impl Review {
         let (server, notes) =
             terminal.watch(|progress| Server::open(&input, &settings.analysis, self.port, progress))?;
         terminal.notes(None, &notes.0);
-        terminal.say("Review the beats at this address. Each edit is saved at once; Ctrl-C ends the review.");
+        terminal.say("Review the recording at this address. Each edit is saved at once; Ctrl-C ends the review.");
         print(server.url() + "\n")?;
         if !self.no_open && std::io::stdout().is_terminal() {
             open_browser(&server.url());

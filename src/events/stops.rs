@@ -45,23 +45,16 @@ pub(super) fn gaps<'a>(
     })
 }
 
-/// Pauses, apnoeas and periodic breathing. `unobserved` holds the [`gaps`]; `bradycardias` are in time order.
+/// Pauses and apnoeas. `unobserved` holds the [`gaps`]; `bradycardias` are in time order.
 ///
 /// Labels play no part: a cleaning rule that rejects a long interval does not undo the stop.
-pub(super) fn find(
+pub(super) fn single(
     breaths: &Breaths,
     unobserved: &Spans,
     movement: &Spans,
     bradycardias: &[Event],
     settings: &StopSettings,
 ) -> Vec<Event> {
-    // An apnoea often ends in a stir, or in a nurse's touch, and the still time before that counts.
-    let still_before = |index: usize| {
-        let stop = stop_before(breaths, index);
-        let is_long =
-            !exceeds(settings.pause_s.min(settings.apnoea_s).min(settings.periodic_stop_s), stop.duration_s());
-        if is_long { movement.complement(stop).as_slice().to_vec() } else { Vec::new() }
-    };
     let has_bradycardia = |stop: Span| {
         let next = bradycardias.get(bradycardias.partition_point(|event| event.span.end_s <= stop.start_s));
         next.is_some_and(|event| !exceeds(event.span.start_s - stop.end_s, settings.bradycardia_within_s))
@@ -72,7 +65,11 @@ pub(super) fn find(
         let kind = if is_apnoea { EventKind::Apnoea } else { EventKind::Pause };
         ((is_apnoea || lasts(settings.pause_s)) && !unobserved.overlaps(stop)).then(|| Event::new(kind, stop))
     };
+    (1..breaths.len()).flat_map(|index| still_before(breaths, index, movement, settings)).filter_map(classify).collect()
+}
 
+pub(super) fn periodic(breaths: &Breaths, unobserved: &Spans, movement: &Spans, settings: &StopSettings) -> Vec<Event> {
+    let still_before = |index: usize| still_before(breaths, index, movement, settings);
     let is_long = |stop: &Span| exceeds(stop.duration_s(), settings.periodic_stop_s) && !unobserved.overlaps(*stop);
     let long_stops: Vec<Span> = (1..breaths.len())
         .flat_map(|index| still_before(index).into_iter().filter(is_long).map(move |stop| (index, stop)))
@@ -88,7 +85,14 @@ pub(super) fn find(
     let periodic = chains.map(|chain| {
         Event::new(EventKind::PeriodicBreathing, Span::new(chain[0].start_s, chain[chain.len() - 1].end_s))
     });
-    (1..breaths.len()).flat_map(still_before).filter_map(classify).chain(periodic).collect()
+    periodic.collect()
+}
+
+/// An apnoea often ends in a stir, or in a nurse's touch, and the still time before that counts.
+fn still_before(breaths: &Breaths, index: usize, movement: &Spans, settings: &StopSettings) -> Vec<Span> {
+    let stop = stop_before(breaths, index);
+    let is_long = !exceeds(settings.pause_s.min(settings.apnoea_s).min(settings.periodic_stop_s), stop.duration_s());
+    if is_long { movement.complement(stop).as_slice().to_vec() } else { Vec::new() }
 }
 
 /// Whether the interval before breath `index` stands out from those around it, which one of slow breathing does not.

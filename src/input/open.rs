@@ -94,8 +94,12 @@ fn choose(whole: WholeRecording, input: &Input, settings: &MarkSettings, notes: 
 }
 
 impl AnalysisInput {
+    pub fn has_heart(&self) -> bool {
+        self.beats.is_some() || !self.ecg_leads.is_empty()
+    }
+
     pub fn has_waveform_or_marks(&self) -> bool {
-        self.beats.is_some() || !self.ecg_leads.is_empty() || self.breaths.is_some() || !self.breathing.is_empty()
+        self.has_heart() || self.breaths.is_some() || !self.breathing.is_empty()
     }
 
     /// Whether there is a waveform that may be an ECG under a label that does not say so.

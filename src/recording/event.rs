@@ -19,6 +19,40 @@ choices! {
     }
 }
 
+impl EventKind {
+    /// Whether it says only that a signal could not be read.
+    pub fn is_lost_signal(self) -> bool {
+        matches!(self, Self::UnreadableEcg | Self::UnreadableBreathing | Self::Movement)
+    }
+
+    /// One kind for all that an event can turn into by lasting a little longer, or by what comes with it.
+    pub fn family(self) -> Self {
+        match self {
+            Self::Pause => Self::Apnoea,
+            Self::SustainedDesaturation => Self::Desaturation,
+            kind => kind,
+        }
+    }
+}
+
+choices! {
+    /// What a person made of an event.
+    pub(crate) enum Decision {
+        NotReviewed = "not_reviewed",
+        Confirmed = "confirmed",
+        /// It is an artefact.
+        Rejected = "rejected",
+    }
+}
+
+/// A decision, with the event as it was when it was judged.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Verdict {
+    pub kind: EventKind,
+    pub span: Span,
+    pub decision: Decision,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Event {
     pub kind: EventKind,
@@ -35,6 +69,7 @@ pub(crate) struct Event {
     pub area: Option<f64>,
     /// Of a fall in a trend: whether it touches missing data, so that it may have lasted longer.
     pub is_cut_short: Option<bool>,
+    pub review: Decision,
 }
 
 impl Event {
@@ -49,6 +84,7 @@ impl Event {
             with_desaturation: None,
             area: None,
             is_cut_short: None,
+            review: Decision::NotReviewed,
         }
     }
 }

@@ -25,7 +25,7 @@ use std::path::PathBuf;
 pub(crate) use beats::{Beats, Breaths, Label};
 pub(crate) use clock::{Clock, DAY_S};
 pub(crate) use duration::{describe_duration, parse_duration};
-pub(crate) use event::{Event, EventKind, StateSpan, UNKNOWN_STATE, state_runs};
+pub(crate) use event::{Decision, Event, EventKind, StateSpan, UNKNOWN_STATE, Verdict, state_runs};
 pub(crate) use measure::{Absent, Measure, Measures};
 pub use moment::ClockTime;
 pub(crate) use moment::Moment;

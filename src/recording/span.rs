@@ -83,6 +83,10 @@ impl Spans {
         self.iter().chain(other.iter()).collect()
     }
 
+    pub fn without(&self, cut: &Self) -> Self {
+        self.iter().flat_map(|span| cut.complement(span).0).collect()
+    }
+
     /// The parts of `within` that are not in this set.
     pub fn complement(&self, within: Span) -> Self {
         let starts = std::iter::once(within.start_s).chain(self.inside(within).map(|span| span.end_s));

@@ -65,6 +65,11 @@ impl Trend {
         self.valid_in(span).map(|(_, value)| value).reduce(f64::min)
     }
 
+    /// Makes the samples in `span` missing.
+    pub fn blank(&mut self, span: Span) {
+        self.values[span.select(&self.times_s)].fill(f32::NAN);
+    }
+
     /// Whether the sample at `place` is the first, or the first after a gap.
     pub fn follows_gap(&self, place: usize) -> bool {
         place == 0 || is_gap(self.times_s[place] - self.times_s[place - 1], self.step_s)

@@ -104,6 +104,7 @@ fn compare(
         Marked::Breaths => true,
         Marked::Bradycardias => {
             !mark.is_beat
+                && !mark.text.as_deref().is_some_and(|kind| kind.starts_with(crate::events::REJECTED_PREFIX))
                 && mark
                     .text
                     .as_deref()

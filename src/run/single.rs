@@ -96,7 +96,7 @@ pub fn breaths(input: &Input, settings: &Settings, progress: &Progress) -> Resul
 /// If a setting is wrong or the input cannot be read.
 pub fn events(input: &Input, settings: &Settings, progress: &Progress) -> Result<Output> {
     let (_, physiology) = open_and_prepare(input, settings, Needs::EVENTS, progress)?;
-    Ok(Output::of(crate::events::table(&physiology.events), physiology))
+    Ok(Output::of(physiology.event_table(), physiology))
 }
 
 /// The features of a recording's trends of heart rate, SpO2 and breathing rate, one row a window of `trends.window`.

@@ -2,6 +2,7 @@
 
 import http.client
 import json
+import math
 import shutil
 import statistics
 import subprocess
@@ -42,11 +43,11 @@ def press(page, *keys):
     return page.inner_text("#status")
 
 
-def point(page, time, height=0.6):
-    """Where `time` lies on the strip of beats."""
-    box = page.locator("#beats").bounding_box()
-    y = box["y"] + (37 if height == "marker" else height * box["height"])
-    return box["x"] + page.evaluate("(time) => strip('beats').x(time)", time), y
+def point(page, time, height=0.6, strip="beats"):
+    """Where `time` lies on a strip."""
+    box = page.locator(f"#{strip}").bounding_box()
+    y = box["y"] + (33 if height == "marker" else height * box["height"])
+    return box["x"] + page.evaluate("([id, time]) => strip(id).x(time)", [strip, time]), y
 
 
 def drag(page, start, end):
@@ -125,7 +126,7 @@ def test_beats_are_added_on_the_qrs_moved_and_marked_unreadable(record, serve, v
     assert not [time for time, _ in beats(*options) if 5.55 < time < 7.45]
 
     stored = json.loads((tmp_path / "mine.json").read_text())
-    assert stored["format_version"] == 1
+    assert stored["format_version"] == 2
     assert [edit["action"] for edit in stored["edits"]] == ["delete", "add", "move", "unreadable"]
     press(page, "z", "z", "z", "z")
     assert [time for time, _ in beats(*options)] == times
@@ -201,3 +202,96 @@ def test_with_clock_a_time_of_day_is_found_past_midnight(serve, visit, tmp_path)
     press(page, "Enter")
     assert page.evaluate("viewCentre()") == 420
     assert "day 2, 00:02:00." in press(page, "ArrowRight")
+
+
+def shown(page, column):
+    """A measure of the window in view: with the edits, and without."""
+    return page.locator(f"#measure-{column} td").all_inner_texts()
+
+
+def test_a_stray_double_click_is_questioned_and_never_makes_a_normal_interval(serve, visit, tmp_path):
+    path = tmp_path / "rr.csv"
+    intervals = write_intervals(path, 300)
+    page = visit(serve(path)[1], ready=IDLE)
+
+    def stray():
+        page.mouse.dblclick(*point(page, sum(intervals[:10]) / 1000 - 0.09))
+        page.wait_for_selector("#question[open]")
+        assert "ms from another" in page.inner_text("#question")
+
+    stray()
+    page.keyboard.press("Enter")
+    page.wait_for_selector("#status:has-text('not saved')")
+    assert not list(tmp_path.glob("*.json"))
+    stray()
+    page.click("#keep-edit")
+    page.wait_for_selector("#status:has-text('Saved')")
+    assert [label for _, label in beats(path, "--clean", "none")[9:13]] == ["normal", "rejected", "rejected", "normal"]
+    assert shown(page, "sdnn_ms")[0] == f"{statistics.stdev(intervals[:9] + intervals[10:]):.1f}"
+
+
+def test_breathing_alone_is_reviewed_by_keyboard(serve, visit, tmp_path):
+    path = tmp_path / "belt.csv"
+    # A peak at every whole second and a quarter.
+    path.write_text("time_s,resp\n" + "".join(f"{n / 50},{math.sin(2 * math.pi * n / 50):.4f}\n" for n in range(6000)))
+    page = visit(serve(path)[1] + "#60", ready=IDLE)
+    assert page.locator("#beats").is_hidden()
+    assert shown(page, "breathing_rate_per_min") == ["60.0", "60.0"]
+
+    def breaths():
+        return {round(float(it["time_s"]), 1): it for it in rows(neorhythm("breaths", path).stdout)}
+
+    found = len(breaths())
+    assert "breath at 0:01:00.2" in press(page, "ArrowRight", "d")
+    assert len(breaths()) == found - 1
+    assert shown(page, "breathing_rate_per_min") == [f"{60 * (found - 2) / (found - 1):.1f}", "60.0"]
+    assert "breath placed" in press(page, "ArrowRight", "m", ".", "a")
+    (added,) = [breath for breath in breaths().values() if breath["label"] == "manual"]
+    assert float(added["time_s"]) == pytest.approx(60.25, abs=0.03)
+
+    assert "breathing marked unreadable" in press(page, ".", "s", *["ArrowRight"] * 4, ".", "u")
+    assert len(breaths()) == found - 4
+
+
+def test_events_are_judged_and_breathing_is_marked_without_touching_the_ecg(record, serve, visit):
+    options = [record, "--to", "300s"]
+    page = visit(serve(*options)[1], ready=IDLE)
+    before = beats(*options)
+    drag(page, point(page, 2, strip="breathing"), point(page, 6, strip="breathing"))
+    assert page.inner_text("#unreadable").startswith("Mark breathing unreadable")
+    press(page, "u")
+    assert beats(*options) == before
+    breaths = neorhythm("breaths", *options).stdout
+    assert not [breath for breath in rows(breaths) if 2.1 < float(breath["time_s"]) < 5.9]
+    drag(page, point(page, 0.5), point(page, 7.5))
+    press(page, "u")
+    assert neorhythm("breaths", *options).stdout == breaths
+
+    page.select_option("#event-list", "bradycardia")
+    assert "Event 1 of" in press(page, "e")
+    count = int(shown(page, "bradycardia")[0])
+    assert f"bradycardias from {count} to {count - 1}" in press(page, "x")
+    events = rows(neorhythm("events", *options).stdout)
+    assert [event["kind"] for event in events if event["review"] == "rejected"] == ["rejected_bradycardia"]
+    assert shown(page, "sdnn_ms")[0] == f"{float(rows(neorhythm('hrv', *options).stdout)[0]['sdnn_ms']):.1f}"
+
+
+def test_trends_alone_are_reviewed_on_a_tablet(serve, visit, tmp_path):
+    path = tmp_path / "monitor.csv"
+    values = (f"{second},150,{70 if second % 600 in range(300, 330) else 95}\n" for second in range(1200))
+    path.write_text("time_s,HR,SpO2\n" + "".join(values))
+    server, url = serve(path)
+    page = visit(url + "&back=/elsewhere", TABLET, ready=IDLE)
+    assert urlsplit(page.get_attribute("#back", "href")).path == "/elsewhere"
+    for button in ["next-event", "confirm", "next-event", "reject"]:
+        page.tap(f"#{button}")
+        page.wait_for_selector(IDLE)
+    assert page.inner_text("#reviewed") == "2 of 2 reviewed"
+    assert shown(page, "spo2_mean_percent") == ["95.0", "93.8"]
+    server.kill()
+    assert [event["review"] for event in rows(neorhythm("events", path).stdout)] == ["confirmed", "rejected"]
+
+    page = visit(serve(path, "--set", "events.desaturation.below_percent=60")[1] + "&back=//x.invalid/", ready=IDLE)
+    assert page.locator("#back").is_hidden()
+    page.select_option("#event-list", "unmatched")
+    assert "no longer detected" in press(page, "e")

@@ -10,11 +10,11 @@ use axum::{Extension, Json, Router};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::session::Session;
-use super::view;
+use super::session::{Answer, Session};
+use super::{events, measures, overview, view};
 use crate::Error;
 use crate::app::guard::Nonce;
-use crate::input::edits::Edit;
+use crate::input::edits::{Channel, Edit};
 use crate::recording::Span;
 use crate::report::{BASE_STYLE, TIME_SCRIPT};
 
@@ -52,9 +52,11 @@ pub(crate) fn router(session: Session) -> Router {
     let site = Arc::new(Site { session: Mutex::new(session) });
     Router::new()
         .route("/", get(page))
-        .route("/api/overview", get(overview))
+        .route("/api/overview", get(outline))
         .route("/api/view", get(stretch))
         .route("/api/doubt", get(doubt))
+        .route("/api/event", get(event))
+        .route("/api/measures", get(window))
         .route("/api/edit", post(edit))
         .route("/api/undo", post(undo))
         .route("/api/sensitivity", post(sensitivity))
@@ -67,8 +69,16 @@ async fn page(Extension(Nonce(nonce)): Extension<Nonce>) -> impl IntoResponse {
         "default-src 'none'; script-src 'nonce-{nonce}'; style-src 'nonce-{nonce}'; connect-src 'self'; \
          img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
     );
-    let scripts =
-        [TIME_SCRIPT, include_str!("page/draw.js"), include_str!("page/actions.js"), include_str!("page/input.js")];
+    let scripts = [
+        TIME_SCRIPT,
+        include_str!("page/state.js"),
+        include_str!("page/strip.js"),
+        include_str!("page/draw.js"),
+        include_str!("page/words.js"),
+        include_str!("page/moving.js"),
+        include_str!("page/actions.js"),
+        include_str!("page/input.js"),
+    ];
     let html = include_str!("page/review.html")
         .replace("{{ nonce }}", &nonce)
         .replace("{{ style }}", &[BASE_STYLE, include_str!("page/review.css")].concat())
@@ -76,8 +86,8 @@ async fn page(Extension(Nonce(nonce)): Extension<Nonce>) -> impl IntoResponse {
     ([(header::CONTENT_SECURITY_POLICY, policy)], Html(html))
 }
 
-async fn overview(State(site): Shared) -> Json<Value> {
-    Json(view::overview(&site.session()))
+async fn outline(State(site): Shared) -> Json<Value> {
+    Json(overview::of(&site.session()))
 }
 
 async fn stretch(State(site): Shared, Query(span): Query<Span>) -> Result<Json<Value>, Refusal> {
@@ -100,15 +110,37 @@ async fn doubt(State(site): Shared, Query(Search { from_s, forward }): Query<Sea
     Json(json!(place.and_then(|place| Some(json!({ "doubt": doubts.get(place)?, "number": place + 1 })))))
 }
 
+/// The next or the previous event of a list, with its place there; null if there is none.
+async fn event(State(site): Shared, Query(search): Query<events::Search>) -> Json<Value> {
+    let session = site.session();
+    let events = events::list(&session.edited, session.has(Channel::Ecg));
+    Json(json!(events::step(&events, &search).map(|(number, event)| json!({ "event": event, "number": number }))))
+}
+
+#[derive(Deserialize)]
+struct Moment {
+    time_s: f64,
+}
+
+async fn window(State(site): Shared, Query(Moment { time_s }): Query<Moment>) -> Result<Json<Value>, Refusal> {
+    Ok(Json(measures::at(&site.session(), time_s)?))
+}
+
 #[derive(Deserialize)]
 struct Wish {
     edit: Edit,
     snap: bool,
+    /// Whether the caller can put a question to the user.
+    #[serde(default)]
+    ask: bool,
 }
 
-/// Answers, once it is on disk, with the edit as it was stored.
-async fn edit(State(site): Shared, Json(wish): Json<Wish>) -> Result<Json<Edit>, Refusal> {
-    Ok(Json(site.session().edit(wish.edit, wish.snap)?))
+/// Answers, once it is on disk, with the edit as it was stored; or else with a question about it.
+async fn edit(State(site): Shared, Json(wish): Json<Wish>) -> Result<Json<Value>, Refusal> {
+    Ok(Json(match site.session().edit(wish.edit, wish.snap, wish.ask)? {
+        Answer::Saved(edit) => json!(edit),
+        Answer::Question(edit, question) => json!({ "question": question, "edit": edit }),
+    }))
 }
 
 async fn undo(State(site): Shared) -> Result<Json<Edit>, Refusal> {

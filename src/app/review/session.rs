@@ -1,153 +1,197 @@
-//! One recording under review: its beats as found, and as the edits so far leave them.
+//! One recording under review: what was found in it, and what the edits so far make of that.
 
 use super::doubts::{self, Doubt};
-use super::snap;
-use crate::analysis::{AnalysisSettings, FoundBeats, analysed_span, choose_breathing, find_beats};
-use crate::input::edits::{Edit, Edits, SAME_BEAT_S};
+use super::marks::Marks;
+use super::{questions, snap};
+use crate::analysis::{AnalysisSettings, Findings, Needs, Physiology, Source};
+use crate::input::edits::{Change, Channel, Edit, Edits, SAME_BEAT_S};
 use crate::input::{self, Input};
-use crate::recording::{Beats, Notes, Signal, Span, Spans, WallClock};
+use crate::recording::{Decision, EventKind, Notes, Span, Verdict};
 use crate::{Error, Progress, Result};
 
 /// An interval that differs from the one before by more than this share is doubtful, until the page says otherwise.
 const FIRST_JUMP_SHARE: f64 = 0.2;
 
 pub(crate) struct Session {
-    pub name: String,
-    pub span: Span,
-    pub clock: Option<WallClock>,
-    pub breathing: Option<Signal>,
-    pub warnings: Vec<String>,
-    pub edits: Edits,
-    pub jump_share: f64,
-    /// Edited and cleaned, as every other command will have them.
-    pub beats: Beats,
-    pub unreadable: Spans,
-    pub doubts: Vec<Doubt>,
-    found: FoundBeats,
-    settings: AnalysisSettings,
+    pub(super) edits: Edits,
+    pub(super) settings: AnalysisSettings,
+    /// As every other command will have it.
+    pub(super) edited: Physiology,
+    pub(super) unedited: Physiology,
+    pub(super) jump_share: f64,
+    pub(super) doubts: Vec<Doubt>,
+    /// Why no edit can be saved, if none can.
+    pub(super) saving_problem: Option<String>,
+    source: Source,
+    findings: Findings,
+}
+
+/// What came of a wish to edit.
+#[derive(Debug)]
+pub(super) enum Answer {
+    Saved(Edit),
+    /// Nothing was saved. The edit is as it would have been stored.
+    Question(Edit, String),
 }
 
 impl Session {
     /// Also gives what was noted on the way.
     pub fn open(input: &Input, settings: &AnalysisSettings, progress: &Progress) -> Result<(Self, Notes)> {
         let opened = input::open_with(input, &settings.marks)?;
-        if opened.beats.is_none() && opened.ecg_leads.is_empty() {
-            return Err(opened.no_ecg_error());
-        }
-        let span = analysed_span(&opened.input, opened.recording.duration_s)?;
         let edits = Edits::load_or_start(&opened)?;
-        let mut notes = opened.notes.clone();
-        // A recording on a read-only drive can still be looked at.
-        if let Err(problem) = edits.check_writable() {
-            notes.warn(problem.to_string());
-        }
-        let found = find_beats(&opened, span, settings, &mut notes, progress)?;
+        let mut source = Source { opened, edits: None, periods: Vec::new(), common_step: None };
+        let needs = Needs { sleep_states: settings.windows.by_state, ..Needs::EVENTS };
+        let findings = Findings::of(&source, settings, needs, progress)?;
+        let unedited = findings.clone().edited(&source, settings);
+        source.edits = Some(edits.clone());
         let mut session = Self {
-            name: opened.recording.name.clone(),
-            span,
-            clock: input.shown_clock(&opened.recording),
-            breathing: choose_breathing(&opened, &mut notes)?.map(|signal| signal.cropped(span)),
-            warnings: notes.warnings().map(str::to_owned).collect(),
+            // A recording on a read-only drive can still be looked at.
+            saving_problem: edits.check_writable().err().map(|problem| problem.to_string()),
             edits,
-            jump_share: FIRST_JUMP_SHARE,
-            beats: Beats::default(),
-            unreadable: Spans::default(),
-            doubts: Vec::new(),
-            found,
             settings: settings.clone(),
+            edited: findings.clone().edited(&source, settings),
+            unedited,
+            jump_share: FIRST_JUMP_SHARE,
+            doubts: Vec::new(),
+            source,
+            findings,
         };
-        session.refresh(&mut notes);
+        session.find_doubts();
+        let mut notes = session.edited.notes.clone();
+        session.saving_problem.iter().for_each(|problem| notes.warn(problem));
         Ok((session, notes))
     }
 
-    pub fn ecg(&self) -> Option<&Signal> {
-        self.found.ecg.as_ref()
+    pub(super) fn has(&self, channel: Channel) -> bool {
+        match channel {
+            Channel::Ecg => self.source.opened.has_heart(),
+            Channel::Breathing => self.unedited.breaths.is_some(),
+            Channel::Spo2 => self.unedited.trends.spo2.is_some(),
+            Channel::HeartRate => self.unedited.trends.heart.is_some(),
+        }
     }
 
-    /// Checks `wish`, times it finely if `snap`, and saves it. Returns it as it was stored.
-    pub fn edit(&mut self, wish: Edit, snap: bool) -> Result<Edit> {
+    /// Checks `wish`, times it finely if `snap`, and saves it, unless there is a question about it and `may_ask`.
+    pub(super) fn edit(&mut self, wish: Edit, snap: bool, may_ask: bool) -> Result<Answer> {
         let edit = match wish {
-            Edit::Add { time_s } => Edit::Add { time_s: self.place(time_s, snap)? },
-            Edit::Delete { time_s } => Edit::Delete { time_s: self.inside(time_s)? },
-            Edit::Move { from_s, to_s } => {
-                let to_s = self.place(to_s, snap && self.ecg().is_some())?;
-                self.check_move(from_s, to_s)?;
-                Edit::Move { from_s, to_s }
-            }
-            Edit::Unreadable { start_s, end_s } | Edit::Readable { start_s, end_s } => {
-                if Span::new(start_s, end_s).intersect(self.span).is_empty() {
-                    return Err(Error::Usage("That stretch holds no time of the recording.".into()));
-                }
-                wish
-            }
+            Edit::Signal(channel, change) => Edit::Signal(channel, self.checked(channel, change, snap)?),
+            Edit::Event(verdict) => as_stored(verdict),
         };
-        self.store([self.edits.list(), &[edit]].concat())?;
-        Ok(edit)
+        if edit.span().is_some_and(|span| span.intersect(self.edited.span).is_empty()) {
+            return Err(refusal("That stretch holds no time of the recording."));
+        }
+        let list = [self.edits.list(), &[edit]].concat();
+        let outcome = self.outcome_of(&list);
+        if let Edit::Signal(channel, change) = edit
+            && may_ask
+            && let Some(question) = questions::about(channel, change, [&self.edited, &outcome], &self.settings)
+        {
+            return Ok(Answer::Question(edit, question));
+        }
+        self.store(list, outcome)?;
+        Ok(Answer::Saved(edit))
     }
 
     /// Takes back the last edit, which may be from an earlier review, and returns it.
-    pub fn undo(&mut self) -> Result<Edit> {
+    pub(super) fn undo(&mut self) -> Result<Edit> {
         let Some((&last, earlier)) = self.edits.list().split_last() else {
-            return Err(Error::Usage("There is nothing to undo.".into()));
+            return Err(refusal("There is nothing to undo."));
         };
         // It would vanish unseen.
-        if !last.touches(self.span.widen(SAME_BEAT_S)) {
-            return Err(Error::Usage("The last edit lies outside the time that --from and --to leave.".into()));
+        if !last.touches(self.edited.span.widen(SAME_BEAT_S)) {
+            return Err(refusal("The last edit lies outside the time that --from and --to leave."));
         }
-        self.store(earlier.to_vec())?;
+        let earlier = earlier.to_vec();
+        let outcome = self.outcome_of(&earlier);
+        self.store(earlier, outcome)?;
         Ok(last)
     }
 
-    pub fn doubt_jumps_from(&mut self, jump_share: f64) {
+    pub(super) fn doubt_jumps_from(&mut self, jump_share: f64) {
         self.jump_share = jump_share.clamp(0.01, 1.0);
-        self.refresh(&mut Notes::default());
+        self.find_doubts();
     }
 
-    fn store(&mut self, edits: Vec<Edit>) -> Result<()> {
-        self.edits.save(edits)?;
-        self.refresh(&mut Notes::default());
+    fn outcome_of(&mut self, list: &[Edit]) -> Physiology {
+        self.source.edits = Some(self.edits.with_list(list.to_vec()));
+        self.findings.clone().edited(&self.source, &self.settings)
+    }
+
+    fn store(&mut self, list: Vec<Edit>, outcome: Physiology) -> Result<()> {
+        self.edits.save(list)?;
+        self.edited = outcome;
+        self.find_doubts();
         Ok(())
     }
 
-    fn refresh(&mut self, notes: &mut Notes) {
-        let mut edited = self.found.clone();
-        edited.apply(&self.edits, notes);
-        self.beats = edited.cleaned(&self.settings.cleaning, self.settings.seed);
-        let marked = self.edits.marked_unreadable();
-        self.doubts = doubts::find(&self.beats, &edited.beats, |gap| marked.overlaps(gap), self.jump_share);
-        // Without an ECG nothing else shows where a list of beats has a gap.
-        let gaps = (1..self.beats.len()).filter(|&index| self.beats.rr_ms[index].is_nan());
-        let gaps = gaps.map(|index| self.beats.interval_span(index)).filter(|&gap| !edited.unreadable.overlaps(gap));
-        self.unreadable = edited.unreadable.union(&gaps.collect());
+    fn find_doubts(&mut self) {
+        let Physiology { beats, raw_beats, reviewed, .. } = &self.edited;
+        let marked = self.edits.marked_unreadable(Channel::Ecg);
+        self.doubts = doubts::find(beats, raw_beats, |gap| marked.overlaps(gap), self.jump_share);
+        for event in reviewed.rejected.iter().filter(|event| event.kind == EventKind::Bradycardia) {
+            self.doubts.retain(|doubt| !event.span.widen(SAME_BEAT_S).contains(doubt.time_s));
+        }
+    }
+
+    fn checked(&self, channel: Channel, wish: Change, snap: bool) -> Result<Change> {
+        if !self.has(channel) {
+            return Err(refusal("The recording has no such signal."));
+        }
+        let no_marks = || refusal("A trend has no beats or breaths. You can mark a stretch of it unreadable.");
+        let marks = || Marks::of(&self.edited, channel, &self.settings).ok_or_else(no_marks);
+        Ok(match wish {
+            Change::Add { time_s } => Change::Add { time_s: self.place(channel, marks()?, time_s, snap)? },
+            Change::Delete { time_s } => Change::Delete { time_s: marks().and_then(|_| self.inside(time_s))? },
+            Change::Move { from_s, to_s } => {
+                let to_s = self.place(channel, marks()?, to_s, snap && marks()?.signal.is_some())?;
+                check_move(marks()?, from_s, to_s)?;
+                Change::Move { from_s, to_s }
+            }
+            Change::Unreadable { .. } | Change::Readable { .. } => wish,
+        })
     }
 
     fn inside(&self, time_s: f64) -> Result<f64> {
-        match (self.span.start_s..=self.span.end_s).contains(&time_s) {
+        match (self.edited.span.start_s..=self.edited.span.end_s).contains(&time_s) {
             true => Ok(time_s),
-            false => Err(Error::Usage("That time lies outside the recording.".into())),
+            false => Err(refusal("That time lies outside the recording.")),
         }
     }
 
-    /// Where a beat that the user puts at `time_s` goes.
-    fn place(&self, time_s: f64, snap: bool) -> Result<f64> {
-        let time_s = match self.ecg() {
+    /// Where a mark that the user puts at `time_s` goes.
+    fn place(&self, channel: Channel, marks: Marks, time_s: f64, snap: bool) -> Result<f64> {
+        let scale = if channel == Channel::Ecg { snap::QRS } else { snap::BREATH };
+        let time_s = match marks.signal {
             _ if !snap => time_s,
-            Some(ecg) => snap::to_qrs(ecg, &self.beats, self.inside(time_s)?)?,
-            None => snap::to_middle(&self.beats, time_s),
+            Some(signal) => snap::to_shape(signal, marks.times_s, marks.labels, self.inside(time_s)?, scale)?,
+            None => snap::to_middle(marks.times_s, time_s, scale),
         };
-        if self.edits.marked_unreadable().contains(time_s) {
-            return Err(Error::Usage("You marked this stretch unreadable. Mark it readable first.".into()));
+        if self.edits.marked_unreadable(channel).contains(time_s) {
+            return Err(refusal("You marked this stretch unreadable. Mark it readable first."));
         }
         self.inside(time_s)
     }
+}
 
-    fn check_move(&self, from_s: f64, to_s: f64) -> Result<()> {
-        let passed = Span::new(from_s.min(to_s), from_s.max(to_s)).widen(SAME_BEAT_S).select(&self.beats.times_s);
-        let problem = match self.beats.times_s[passed] {
-            [only_s] if (only_s - from_s).abs() <= SAME_BEAT_S => return Ok(()),
-            [] | [_] => "There is no beat to move at that time.",
-            _ => "A beat cannot be moved onto or past another. Delete it, and add one where it belongs.",
-        };
-        Err(Error::Usage(problem.into()))
+/// To reject a stretch of lost signal is to call it readable.
+fn as_stored(verdict: Verdict) -> Edit {
+    let Verdict { kind, span: Span { start_s, end_s }, decision } = verdict;
+    if decision != Decision::Rejected || !kind.is_lost_signal() {
+        return Edit::Event(verdict);
     }
+    let channel = if kind == EventKind::UnreadableEcg { Channel::Ecg } else { Channel::Breathing };
+    Edit::Signal(channel, Change::Readable { start_s, end_s })
+}
+
+fn check_move(Marks { noun, times_s, same_s, .. }: Marks, from_s: f64, to_s: f64) -> Result<()> {
+    let passed = Span::new(from_s.min(to_s), from_s.max(to_s)).widen(same_s).select(times_s);
+    Err(refusal(match times_s[passed] {
+        [only_s] if (only_s - from_s).abs() <= same_s => return Ok(()),
+        [] | [_] => format!("There is no {noun} to move at that time."),
+        _ => format!("A {noun} cannot be moved onto or past another. Delete it, and add one where it belongs."),
+    }))
+}
+
+fn refusal(text: impl Into<String>) -> Error {
+    Error::Usage(text.into())
 }

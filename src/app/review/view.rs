@@ -1,16 +1,19 @@
-//! What the page draws: an outline of the whole recording, and the stretch in view.
+//! The stretch in view, as the page draws it.
 
 use serde_json::{Value, json};
 
+use super::events;
+use super::marks::Marks;
 use super::session::Session;
+use crate::analysis::Physiology;
 use crate::dsp::describe::quantile;
-use crate::readers::files::file_name;
-use crate::recording::{Signal, Span};
+use crate::input::edits::Channel;
+use crate::recording::{Signal, Span, Spans, Trend};
 use crate::{Error, Result};
 
-const OVERVIEW_BINS: usize = 1000;
 const LONGEST_VIEW_S: f64 = 300.0;
-/// The tachogram shows this much on either side of the view.
+const LONGEST_VIEW_OF_TRENDS_S: f64 = 3600.0;
+/// The intervals and the trends show this much on either side of the view.
 const CONTEXT_S: f64 = 60.0;
 /// A signal is sent as about this many pairs of a lowest and a highest value.
 const SIGNAL_COLUMNS: f64 = 3000.0;
@@ -18,45 +21,29 @@ const GROUPS_AT_ONCE: usize = 256;
 /// Long enough to hold a whole breath.
 const BREATH_S: f64 = 3.0;
 
-/// Of one size however long the recording is.
-pub(super) fn overview(session: &Session) -> Value {
-    let Session { span, beats, doubts, edits, .. } = session;
-    let bin_of = |time_s: f64| {
-        (((time_s - span.start_s) / span.duration_s() * OVERVIEW_BINS as f64) as usize).min(OVERVIEW_BINS - 1)
-    };
-    let mut ranges_ms = vec![[f64::NAN; 2]; OVERVIEW_BINS];
-    for index in 1..beats.len() {
-        let Some(rr_ms) = beats.accepted_ms(index).map(f64::round) else { continue };
-        for [low, high] in &mut ranges_ms[bin_of(beats.times_s[index - 1])..=bin_of(beats.times_s[index])] {
-            (*low, *high) = (low.min(rr_ms), high.max(rr_ms));
-        }
-    }
-    let mut doubtful_bins: Vec<usize> = doubts.iter().map(|doubt| bin_of(doubt.time_s)).collect();
-    doubtful_bins.dedup();
-    let channel = |signal: &Signal| json!({ "label": signal.label, "unit": signal.unit });
-    json!({
-        "name": session.name,
-        "span": span,
-        "wall_clock": session.clock,
-        "longest_view_s": LONGEST_VIEW_S,
-        "ecg": session.ecg().map(channel),
-        "breathing": session.breathing.as_ref().map(channel),
-        "warnings": session.warnings,
-        "edits_file": file_name(edits.path()),
-        "edits": edits.list().len(),
-        "doubts": doubts.len(),
-        "jump_share": session.jump_share,
-        "ranges_ms": ranges_ms,
-        "doubtful_bins": doubtful_bins,
-    })
+pub(super) fn longest_view_s(session: &Session) -> f64 {
+    if session.has(Channel::Ecg) || session.has(Channel::Breathing) { LONGEST_VIEW_S } else { LONGEST_VIEW_OF_TRENDS_S }
 }
 
 pub(super) fn stretch(session: &Session, view: Span) -> Result<Value> {
-    if !(view.start_s < view.end_s && view.duration_s() <= LONGEST_VIEW_S + 1.0) {
-        return Err(Error::Usage(format!("a view is more than 0 and at most {LONGEST_VIEW_S} seconds long")));
+    let longest_s = longest_view_s(session);
+    if !(view.start_s < view.end_s && view.duration_s() <= longest_s + 1.0) {
+        return Err(Error::Usage(format!("a view is more than 0 and at most {longest_s} seconds long")));
     }
-    let Session { beats, doubts, .. } = session;
-    let context = view.widen(CONTEXT_S.max(view.duration_s() / 2.0)).intersect(session.span.widen(1e-3));
+    let Session { edited, unedited, doubts, .. } = session;
+    let Physiology { beats, ecg, breathing, .. } = edited;
+    let context = view.widen(CONTEXT_S.max(view.duration_s() / 2.0)).intersect(edited.span.widen(1e-3));
+    let inside = |spans: &Spans| spans.inside(context).collect::<Vec<_>>();
+    // The page shades the values that were left out, so it gets them all.
+    let trend = |channel, trend: &Option<Trend>| {
+        trend.as_ref().map(|trend| {
+            let (places, unreadable) = (context.select(&trend.times_s), session.edits.marked_unreadable(channel));
+            let (times_s, values) = (&trend.times_s[places.clone()], &trend.values[places]);
+            json!({ "times_s": times_s, "values": values, "unreadable": inside(&unreadable) })
+        })
+    };
+    let mut events = events::list(edited, session.has(Channel::Ecg));
+    events.retain(|event| !event.span.intersect(context).is_empty());
     let beat = |index: usize| json!({ "time_s": beats.times_s[index], "rr_ms": beats.rr_ms[index] as f32, "label": beats.labels[index] });
     let first_doubt = doubts.partition_point(|doubt| doubt.time_s < context.start_s);
     let doubts: Vec<_> = doubts[first_doubt..].iter().take_while(|doubt| doubt.time_s < context.end_s).collect();
@@ -65,11 +52,32 @@ pub(super) fn stretch(session: &Session, view: Span) -> Result<Value> {
         "beats": context.select(&beats.times_s).map(beat).collect::<Value>(),
         "removed_s": beats.removed_s[context.select(&beats.removed_s)],
         "doubts": doubts,
-        "unreadable": session.unreadable.inside(context).collect::<Vec<_>>(),
-        "ecg": session.ecg().map(|signal| outline(signal, view)).transpose()?,
-        "breathing": session.breathing.as_ref().map(|signal| outline(signal, view)).transpose()?,
-        "breath_depth": session.breathing.as_ref().map(|signal| usual_depth(signal, context)).transpose()?,
+        "unreadable": inside(&edited.unreadable_ecg),
+        "ecg": ecg.as_ref().map(|signal| outline(signal, view)).transpose()?,
+        "breathing": breathing.as_ref().map(|signal| outline(signal, view)).transpose()?,
+        "breath_depth": breathing.as_ref().map(|signal| usual_depth(signal, context)).transpose()?,
+        "breaths": breaths(edited, context),
+        "removed_breaths_s": removed_breaths_s(session, context),
+        "unreadable_breathing": inside(&edited.unreadable_breathing),
+        "spo2": trend(Channel::Spo2, &unedited.trends.spo2),
+        "heart_rate": trend(Channel::HeartRate, &unedited.trends.heart),
+        "events": events,
     }))
+}
+
+fn breaths(physiology: &Physiology, span: Span) -> Vec<Value> {
+    let Some(of) = &physiology.breaths else { return Vec::new() };
+    let breath = |index: usize| json!({ "time_s": of.times_s[index], "interval_s": of.intervals_s[index], "label": of.labels[index] });
+    span.select(&of.times_s).map(breath).collect()
+}
+
+/// The breaths that were found in `span` and that the user has deleted or moved away.
+fn removed_breaths_s(session: &Session, span: Span) -> Vec<f64> {
+    let marks = |physiology| Marks::of(physiology, Channel::Breathing, &session.settings);
+    let Some((found, kept)) = marks(&session.unedited).zip(marks(&session.edited)) else { return Vec::new() };
+    let hidden = session.edits.marked_unreadable(Channel::Breathing);
+    let found_s = found.times_s[span.select(found.times_s)].iter().copied();
+    found_s.filter(|&time_s| !kept.has_one_at(time_s) && !hidden.contains(time_s)).collect()
 }
 
 /// The size of a breath in `span`. The page keeps its scale at least this wide, so that the heartbeat's artefact in an

@@ -1,315 +1,127 @@
-//! Lays edits over the beats that were detected or given.
+//! Lays edits over the beats and breaths that were detected or given.
 
-use std::collections::BTreeMap;
+use super::marks::{Found, Mark, Outcome};
+use super::{Change, Channel, Edit, Edits};
+use crate::dsp::describe::median;
+use crate::recording::{Beats, Breaths, Notes, Span, Spans, Verdict};
 
-use super::{Edit, Edits, SAME_BEAT_S};
-use crate::recording::{Beats, Label, Notes, Span, Spans};
+/// Two times this close name the same beat: detectors differ by less, and no two beats lie so close.
+pub(crate) const SAME_BEAT_S: f64 = 0.05;
+/// Likewise for breaths.
+pub(crate) const SAME_BREATH_S: f64 = 0.15;
+/// An added breath rises for as long as the breaths within this time of it do.
+const LIKE_BREATHS_S: f64 = 30.0;
 
-/// A beat at the edge of a gap can be moved this far into it and keep its other interval.
-const GAP_EDGE_S: f64 = 0.2;
+/// Where edits apply, and what they may make.
+#[derive(Clone, Copy)]
+pub(crate) struct Bounds {
+    pub within: Span,
+    /// The shortest and the longest interval that an infant can have.
+    pub possible_s: [f64; 2],
+}
 
 impl Edits {
-    /// Corrects the uncleaned `beats` and the `unreadable` spans of the time `within`, and says so.
+    /// Those that touch `span`, in the order they were made.
+    pub fn touching(&self, span: Span) -> impl Iterator<Item = Edit> + '_ {
+        self.content.edits.iter().copied().filter(move |edit| edit.touches(with_end(span)))
+    }
+
+    pub fn verdicts(&self, span: Span) -> impl Iterator<Item = Verdict> + '_ {
+        self.touching(span).filter_map(|edit| if let Edit::Event(verdict) = edit { Some(verdict) } else { None })
+    }
+
+    /// The time that the user has marked unreadable in `channel`.
+    pub fn marked_unreadable(&self, channel: Channel) -> Spans {
+        self.outcome(channel, Found::default(), Span::ALL).map(|outcome| outcome.marked_unreadable).unwrap_or_default()
+    }
+
+    /// `None` if no edit of `channel` touches the time.
+    fn outcome<'a>(&self, channel: Channel, found: Found<'a>, within: Span) -> Option<Outcome<'a>> {
+        let own = |edit| match edit {
+            Edit::Signal(edited, change) if edited == channel => Some(change),
+            _ => None,
+        };
+        let changes: Vec<Change> = self.touching(within).filter_map(own).collect();
+        (!changes.is_empty()).then(|| Outcome::of(found, with_end(within), changes.into_iter()))
+    }
+
+    /// Corrects the uncleaned `beats` and the `unreadable` spans.
     ///
     /// Added and moved beats are labelled manual, but an ectopic beat keeps its label. Deleted times go to
     /// [`Beats::removed_s`], which tells cleaning not to put them back.
     /// An interval that no edit touches keeps its exact value.
-    pub fn apply(&self, within: Span, beats: &mut Beats, unreadable: &mut Spans, notes: &mut Notes) {
-        let edits = &self.content.edits;
-        if edits.is_empty() {
-            return;
-        }
-        // A list of intervals ends on its last beat, which can be edited too.
-        let within = Span::new(within.start_s, within.end_s.next_up());
-        apply(edits, within, beats, unreadable);
-        let name = self.path.file_name().unwrap_or_default().to_string_lossy();
-        let applied = edits.iter().filter(|edit| edit.touches(within)).count();
-        let outside = match edits.len() - applied {
-            0 => String::new(),
-            count => format!("; {count} more outside the time analysed"),
-        };
-        notes.say(format!("applied {applied} beat edit{} from {name}{outside}", if applied == 1 { "" } else { "s" }));
-    }
+    pub fn apply_to_beats(&self, bounds: Bounds, beats: &mut Beats, unreadable: &mut Spans, notes: &mut Notes) {
+        let Beats { times_s, rr_ms, labels, removed_s, resolution_ms } = &*beats;
+        let found = Found { times_s, intervals: rr_ms, labels, per_second: 1000.0, same_s: SAME_BEAT_S };
+        let Some(outcome) = self.outcome(Channel::Ecg, found, bounds.within) else { return };
+        let breaks = outcome.revise(&unreadable.union(&found.unexplained_gaps(unreadable)));
+        let marks = outcome.marks(&breaks, bounds.possible_s);
+        warn_of_impossible(&marks, "RR", bounds, notes);
 
-    /// The time that the user has marked unreadable.
-    #[cfg(feature = "cli")]
-    pub fn marked_unreadable(&self) -> Spans {
-        let no_beats = Beats::default();
-        let mut outcome = Outcome::new(&no_beats, Span::ALL);
-        self.content.edits.iter().for_each(|&edit| outcome.record(edit));
-        outcome.marked_unreadable
-    }
-}
-
-impl Edit {
-    pub fn touches(self, span: Span) -> bool {
-        match self {
-            Self::Add { time_s } | Self::Delete { time_s } => span.contains(time_s),
-            Self::Move { from_s, to_s } => span.contains(from_s) || span.contains(to_s),
-            Self::Unreadable { start_s, end_s } | Self::Readable { start_s, end_s } => {
-                !span.intersect(Span::new(start_s, end_s)).is_empty()
-            }
-        }
-    }
-}
-
-fn apply(edits: &[Edit], within: Span, beats: &mut Beats, unreadable: &mut Spans) {
-    let mut outcome = Outcome::new(beats, within);
-    edits.iter().filter(|edit| edit.touches(within)).for_each(|&edit| outcome.record(edit));
-
-    let breaks = outcome.revise(&unreadable.union(&unexplained_gaps(beats, unreadable)));
-    *unreadable = outcome.revise(unreadable);
-    *beats = outcome.beats(&breaks);
-}
-
-/// The gaps that a list of beats has of its own, with no unreadable span to account for them.
-fn unexplained_gaps(beats: &Beats, unreadable: &Spans) -> Spans {
-    let gaps = (1..beats.len()).filter(|&index| beats.rr_ms[index].is_nan()).map(|index| beats.interval_span(index));
-    let narrow = |gap: Span| gap.widen(-GAP_EDGE_S.min(gap.duration_s() / 4.0));
-    gaps.filter(|&gap| !unreadable.overlaps(gap)).map(narrow).collect()
-}
-
-fn without(spans: &Spans, cut: &Spans) -> Spans {
-    spans.iter().flat_map(|span| cut.complement(span).as_slice().to_vec()).collect()
-}
-
-/// Times in ascending order, found by nearness.
-#[derive(Default)]
-struct Times(BTreeMap<i64, f64>);
-
-impl Times {
-    fn microseconds(time_s: f64) -> i64 {
-        (time_s * 1e6) as i64
-    }
-
-    fn insert(&mut self, time_s: f64) {
-        self.take_near(time_s);
-        self.0.insert(Self::microseconds(time_s), time_s);
-    }
-
-    fn take_near(&mut self, time_s: f64) -> Option<f64> {
-        let near = self.0.range(Self::microseconds(time_s - SAME_BEAT_S)..=Self::microseconds(time_s + SAME_BEAT_S));
-        let (&key, _) = near.min_by(|a, b| (a.1 - time_s).abs().total_cmp(&(b.1 - time_s).abs()))?;
-        self.0.remove(&key)
-    }
-
-    fn contains(&self, time_s: f64) -> bool {
-        self.0.contains_key(&Self::microseconds(time_s))
-    }
-
-    fn iter(&self) -> impl Iterator<Item = f64> + '_ {
-        self.0.values().copied()
-    }
-}
-
-/// A beat that an edit took from its place.
-struct Taken {
-    time_s: f64,
-    is_ectopic: bool,
-}
-
-/// What a run of edits comes to.
-struct Outcome<'a> {
-    found: &'a Beats,
-    within: Span,
-    /// One entry for each beat in `found`.
-    kept: Vec<bool>,
-    manual: Times,
-    /// Those of `manual` that stand for an ectopic beat.
-    ectopic: Times,
-    deleted: Times,
-    marked_unreadable: Spans,
-    marked_readable: Spans,
-}
-
-impl<'a> Outcome<'a> {
-    fn new(found: &'a Beats, within: Span) -> Self {
-        let (manual, ectopic, deleted, marked_unreadable, marked_readable) = Default::default();
-        Self {
-            found,
-            within,
-            kept: vec![true; found.len()],
-            manual,
-            ectopic,
-            deleted,
-            marked_unreadable,
-            marked_readable,
-        }
-    }
-
-    fn record(&mut self, edit: Edit) {
-        let within = self.within;
-        let only = |start_s, end_s| [Span::new(start_s, end_s).intersect(within)].into_iter().collect::<Spans>();
-        match edit {
-            Edit::Add { time_s } => self.add(time_s, false),
-            Edit::Move { from_s, to_s } => {
-                let is_ectopic = self.take(from_s).is_some_and(|taken| taken.is_ectopic);
-                self.add(to_s, is_ectopic);
-            }
-            Edit::Delete { time_s } => {
-                let taken = self.take(time_s);
-                self.deleted.insert(taken.map_or(time_s, |taken| taken.time_s));
-            }
-            Edit::Unreadable { start_s, end_s } => {
-                self.marked_unreadable = self.marked_unreadable.union(&only(start_s, end_s));
-            }
-            Edit::Readable { start_s, end_s } => {
-                self.marked_unreadable = without(&self.marked_unreadable, &only(start_s, end_s));
-                self.marked_readable = self.marked_readable.union(&only(start_s, end_s));
-            }
-        }
-    }
-
-    fn add(&mut self, time_s: f64, mut is_ectopic: bool) {
-        if self.within.contains(time_s) {
-            while let Some(taken) = self.take(time_s) {
-                is_ectopic |= taken.is_ectopic;
-            }
-            if is_ectopic {
-                self.ectopic.insert(time_s);
-            }
-            self.deleted.take_near(time_s);
-            self.manual.insert(time_s);
-        }
-    }
-
-    /// Takes out the beat at `time_s`, if there is one.
-    fn take(&mut self, time_s: f64) -> Option<Taken> {
-        let manual = self.manual.take_near(time_s);
-        manual.map(|time_s| Taken { time_s, is_ectopic: self.ectopic.take_near(time_s).is_some() }).or_else(|| {
-            let times_s = &self.found.times_s;
-            let distance = |index: &usize| (times_s[*index] - time_s).abs();
-            let near = Span::new(time_s, time_s).widen(SAME_BEAT_S).select(times_s).filter(|&index| self.kept[index]);
-            let index = near.min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
-            self.kept[index] = false;
-            Some(Taken { time_s: times_s[index], is_ectopic: self.found.labels[index] == Label::Ectopic })
-        })
-    }
-
-    fn revise(&self, spans: &Spans) -> Spans {
-        without(spans, &self.marked_readable).union(&self.marked_unreadable)
-    }
-
-    /// The corrected beats. No new interval crosses `breaks`.
-    fn beats(&self, breaks: &Spans) -> Beats {
-        let found = self.found;
-        let kept = (0..found.len()).filter(|&index| self.kept[index]).map(|index| (found.times_s[index], Some(index)));
-        let all = kept.chain(self.manual.iter().map(|time_s| (time_s, None)));
-        let mut all: Vec<_> = all.filter(|&(time_s, _)| !self.marked_unreadable.contains(time_s)).collect();
-        all.sort_by(|a, b| a.0.total_cmp(&b.0));
-
-        let removed_s = found.removed_s.iter().copied().chain(self.deleted.iter());
-        let mut removed_s: Vec<f64> = removed_s.filter(|&time_s| !self.marked_unreadable.contains(time_s)).collect();
+        let removed_s = removed_s.iter().copied().chain(outcome.deleted_s());
+        let mut removed_s: Vec<f64> = removed_s.filter(|&at_s| !outcome.marked_unreadable.contains(at_s)).collect();
         removed_s.sort_by(f64::total_cmp);
+        let mut edited = Beats { removed_s, resolution_ms: *resolution_ms, ..Beats::default() };
+        marks.into_iter().for_each(|mark| edited.push(mark.time_s, mark.interval, mark.label));
+        *unreadable = outcome.revise(unreadable);
+        *beats = edited;
+    }
 
-        let mut beats = Beats { removed_s, resolution_ms: found.resolution_ms, ..Beats::default() };
-        let mut previous = None;
-        for (time_s, index) in all {
-            let rr_ms = previous.map_or(f64::NAN, |(previous_s, previous_index): (f64, Option<usize>)| {
-                let interval = Span::new(previous_s, time_s);
-                let as_found = index.filter(|&index| previous_index.is_some_and(|before| before + 1 == index));
-                match as_found.map(|index| found.rr_ms[index]) {
-                    _ if self.marked_unreadable.overlaps(interval) => f64::NAN,
-                    Some(rr_ms) if rr_ms.is_finite() || !self.marked_readable.overlaps(interval) => rr_ms,
-                    _ if breaks.overlaps(interval) => f64::NAN,
-                    _ => interval.duration_s() * 1000.0,
-                }
-            });
-            let edited = if self.ectopic.contains(time_s) { Label::Ectopic } else { Label::Manual };
-            beats.push(time_s, rr_ms, index.map_or(edited, |index| found.labels[index]));
-            previous = Some((time_s, index));
+    /// Corrects the uncleaned `breaths`, and the spans in which a fault or a movement hides them.
+    pub fn apply_to_breaths(
+        &self,
+        bounds: Bounds,
+        breaths: &mut Breaths,
+        [unreadable, movement]: [&mut Spans; 2],
+        notes: &mut Notes,
+    ) {
+        let Breaths { times_s, intervals_s, labels, .. } = &*breaths;
+        let found = Found { times_s, intervals: intervals_s, labels, per_second: 1.0, same_s: SAME_BREATH_S };
+        let Some(outcome) = self.outcome(Channel::Breathing, found, bounds.within) else { return };
+        let hidden = unreadable.union(movement);
+        let breaks = outcome.revise(&hidden.union(&found.unexplained_gaps(&hidden)));
+        let marks = outcome.marks(&breaks, bounds.possible_s);
+        warn_of_impossible(&marks, "breath", bounds, notes);
+
+        let mut edited = Breaths::default();
+        for Mark { time_s, interval, label, place, is_impossible } in marks {
+            let onset_s = place.map_or_else(|| onset_of(time_s, breaths), |index| breaths.onsets_s[index]);
+            // No inspiration starts before the last one has ended. An unknown onset stays unknown.
+            let earliest_s = edited.times_s.last().copied().filter(|&previous_s| previous_s > onset_s);
+            edited.onsets_s.push(earliest_s.unwrap_or(onset_s));
+            edited.times_s.push(time_s);
+            // The measures that follow the phase of breathing stop only at a gap.
+            edited.intervals_s.push(if is_impossible { f64::NAN } else { interval });
+            edited.labels.push(label);
         }
-        beats
+        *unreadable = outcome.revise(unreadable);
+        *movement = movement.without(&outcome.marked_readable).without(unreadable);
+        *breaths = edited;
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+/// A list of intervals ends on its last beat, which can be edited too.
+fn with_end(span: Span) -> Span {
+    Span::new(span.start_s, span.end_s.next_up())
+}
 
-    #[test]
-    fn an_ectopic_beat_keeps_its_label_when_it_is_moved_or_confirmed_but_not_when_it_is_placed_anew() {
-        let moves =
-            [Edit::Move { from_s: 1.0, to_s: 1.1 }, Edit::Move { from_s: 1.1, to_s: 0.9 }, Edit::Add { time_s: 0.9 }];
-        let anew = [Edit::Delete { time_s: 1.0 }, Edit::Add { time_s: 1.0 }];
-        for (edits, label) in [(&moves[..], Label::Ectopic), (&anew, Label::Manual)] {
-            let mut beats = Beats::from_times(vec![0.5, 1.0, 1.5]);
-            beats.labels[1] = Label::Ectopic;
-            apply(edits, Span::ALL, &mut beats, &mut Spans::default());
-            assert_eq!(beats.labels, [Label::Normal, label, Label::Normal]);
-        }
-    }
+/// The onset of a breath that a person placed: it rises as long as the one it replaces, or else as those around it.
+fn onset_of(time_s: f64, found: &Breaths) -> f64 {
+    let near = |reach_s: f64| Span::new(time_s, time_s).widen(reach_s).select(&found.times_s);
+    let models = [SAME_BREATH_S, LIKE_BREATHS_S, f64::INFINITY].map(near).into_iter().find(|near| !near.is_empty());
+    let rises_s = models.unwrap_or_default().map(|index| found.times_s[index] - found.onsets_s[index]);
+    time_s - median(&rises_s.filter(|rise_s| rise_s.is_finite()).collect::<Vec<_>>())
+}
 
-    /// Beats every half second from 0 to 4 s, less `missing`; the interval across those is a gap.
-    fn regular(missing: Span) -> Beats {
-        let times_s = (0..9).map(|index| f64::from(index) / 2.0).filter(|&time_s| !missing.contains(time_s));
-        let mut beats = Beats::from_times(times_s.collect());
-        beats.rr_ms.iter_mut().filter(|rr_ms| **rr_ms > 500.0).for_each(|rr_ms| *rr_ms = f64::NAN);
-        beats
-    }
-
-    fn edited(mut beats: Beats, unreadable: &[Span], edits: &[Edit]) -> (Beats, Vec<Span>) {
-        let mut unreadable = unreadable.iter().copied().collect();
-        apply(edits, Span::new(0.0, 4.5), &mut beats, &mut unreadable);
-        (beats, unreadable.as_slice().to_vec())
-    }
-
-    /// With 0 for a gap.
-    fn intervals(beats: &Beats) -> Vec<u32> {
-        beats.rr_ms.iter().map(|rr_ms| rr_ms.round() as u32).collect()
-    }
-
-    #[test]
-    fn edits_find_their_beats_although_another_detector_times_them_differently() {
-        let edits = [
-            Edit::Delete { time_s: 1.02 },
-            Edit::Move { from_s: 1.97, to_s: 2.1 },
-            Edit::Add { time_s: 3.01 },
-            Edit::Add { time_s: 3.75 },
-            Edit::Add { time_s: 9.0 },
-        ];
-        let (beats, _) = edited(regular(Span::default()), &[], &edits);
-        assert_eq!(intervals(&beats), [0, 500, 1000, 600, 400, 510, 490, 250, 250]);
-        let manual: Vec<_> = (0..beats.len()).filter(|&index| beats.labels[index] == Label::Manual).collect();
-        assert_eq!((manual, beats.removed_s), (vec![3, 5, 7], vec![1.0]));
-    }
-
-    #[test]
-    fn an_untouched_interval_keeps_the_value_that_the_file_gave() {
-        let mut beats = regular(Span::default());
-        beats.rr_ms[7] = 500.000_000_1;
-        assert_eq!(edited(beats, &[], &[Edit::Delete { time_s: 1.0 }]).0.rr_ms[6], 500.000_000_1);
-    }
-
-    #[test]
-    fn a_later_edit_overrules_an_earlier_one() {
-        let [add, delete] = [Edit::Add { time_s: 1.0 }, Edit::Delete { time_s: 1.0 }];
-        let (restored, _) = edited(regular(Span::default()), &[], &[delete, add]);
-        assert_eq!((restored.len(), restored.removed_s.len()), (9, 0));
-        assert_eq!(edited(regular(Span::default()), &[], &[add, delete]).0.len(), 8);
-
-        let marks = [Edit::Unreadable { start_s: 0.9, end_s: 3.1 }, Edit::Readable { start_s: 1.9, end_s: 3.1 }];
-        let (beats, unreadable) = edited(regular(Span::default()), &[], &marks);
-        assert_eq!((intervals(&beats), unreadable), (vec![0, 500, 0, 500, 500, 500, 500], vec![Span::new(0.9, 1.9)]));
-    }
-
-    #[test]
-    fn a_beat_added_in_a_gap_makes_no_long_interval_until_the_span_is_called_readable() {
-        let hidden = Span::new(1.25, 2.25);
-        let add = Edit::Add { time_s: 1.5 };
-        for unreadable in [&[hidden][..], &[]] {
-            assert_eq!(intervals(&edited(regular(hidden), unreadable, &[add]).0), [0, 500, 500, 0, 0, 500, 500, 500]);
-            let all = [add, Edit::Add { time_s: 2.0 }, Edit::Readable { start_s: 1.0, end_s: 2.5 }];
-            let (beats, left) = edited(regular(hidden), unreadable, &all);
-            assert_eq!((&intervals(&beats)[1..], left), (&[500; 8][..], vec![]));
-        }
-    }
-
-    #[test]
-    fn a_gap_survives_deleting_or_moving_the_beat_that_ends_it() {
-        let gapped = || regular(Span::new(1.25, 2.25));
-        assert_eq!(intervals(&edited(gapped(), &[], &[Edit::Delete { time_s: 2.5 }]).0), [0, 500, 500, 0, 500, 500]);
-        let (moved, _) = edited(gapped(), &[], &[Edit::Move { from_s: 2.5, to_s: 2.4 }]);
-        assert_eq!(intervals(&moved), [0, 500, 500, 0, 600, 500, 500]);
+fn warn_of_impossible(marks: &[Mark], kind: &str, bounds: Bounds, notes: &mut Notes) {
+    let mut impossible = marks.iter().filter(|mark| mark.is_impossible);
+    if let Some(first) = impossible.next() {
+        let [shortest_s, longest_s] = bounds.possible_s;
+        notes.warn(format!(
+            "the edits make {kind} intervals of under {shortest_s} s or over {longest_s} s, which are impossible and are \
+             left out of every measure: {}, the first at {:.1} s",
+            impossible.count() + 1,
+            first.time_s
+        ));
     }
 }

@@ -6,47 +6,17 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::fingerprint;
+use super::{Edit, fingerprint};
 use crate::error::AtPath;
 use crate::input::{AnalysisInput, locate};
 use crate::readers::files;
 use crate::{Error, Result};
 
 pub(super) const FORMAT: &str = "neorhythm beat edits";
-pub(super) const FORMAT_VERSION: u64 = 1;
+pub(super) const FORMAT_VERSION: u64 = 2;
 const SUFFIX: &str = ".edits.json";
 /// Room for some 300,000 edits.
 const LARGEST_FILE_BYTES: u64 = 16 << 20;
-
-/// Two times this close name the same beat: detectors differ by less, and no two beats lie so close.
-pub(crate) const SAME_BEAT_S: f64 = 0.05;
-
-/// One correction. Times count from the start of the recording.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(tag = "action", rename_all = "snake_case", deny_unknown_fields)]
-pub(crate) enum Edit {
-    /// There is a beat here. It takes the place of any that was found at the same time.
-    Add {
-        time_s: f64,
-    },
-    Move {
-        from_s: f64,
-        to_s: f64,
-    },
-    Delete {
-        time_s: f64,
-    },
-    /// No beat in this span can be trusted.
-    Unreadable {
-        start_s: f64,
-        end_s: f64,
-    },
-    /// Every beat in this span is marked, so its intervals count.
-    Readable {
-        start_s: f64,
-        end_s: f64,
-    },
-}
 
 /// The edits of one recording, and where they are kept.
 #[derive(Clone, Debug, PartialEq)]
@@ -60,7 +30,7 @@ pub(crate) struct Edits {
 pub(super) struct Content {
     pub format: String,
     pub format_version: u64,
-    /// One for each ECG lead, or for the list of beats where there is no ECG.
+    /// One for each ECG lead, or for what else the recording has where there is no ECG.
     pub fingerprints: Vec<String>,
     pub edits: Vec<Edit>,
 }
@@ -68,6 +38,16 @@ pub(super) struct Content {
 impl Edits {
     pub fn path(&self) -> &Path {
         &self.path
+    }
+
+    /// In the order they were made.
+    pub fn list(&self) -> &[Edit] {
+        &self.content.edits
+    }
+
+    /// In format 1, edited beats also served to take the heartbeat out of the breathing signal.
+    pub fn beats_guide_breaths(&self) -> bool {
+        self.content.format_version == 1
     }
 }
 
@@ -155,18 +135,16 @@ fn parse(bytes: &[u8]) -> Result<Content, String> {
         return Err(not_edits(&format!("its \"format\" is not \"{FORMAT}\"")));
     }
     let version = heading.format_version.unwrap_or_default();
-    if version != FORMAT_VERSION {
+    if !version.as_u64().is_some_and(|version| (1..=FORMAT_VERSION).contains(&version)) {
         return Err(format!(
-            "its format_version is {version}, and this program reads {FORMAT_VERSION}; update neorhythm"
+            "its format_version is {version}, and this program reads 1 to {FORMAT_VERSION}; update neorhythm"
         ));
     }
     let content: Content =
         serde_json::from_slice(bytes).map_err(|error| format!("{error}; mend that line, or move the file away"))?;
     for (number, edit) in (1..).zip(&content.edits) {
-        if let Edit::Unreadable { start_s, end_s } | Edit::Readable { start_s, end_s } = *edit
-            && start_s >= end_s
-        {
-            return Err(format!("edit {number} runs from {start_s} s to {end_s} s; its end must follow its start"));
+        if let Some(fault) = edit.fault() {
+            return Err(format!("edit {number} {fault}"));
         }
     }
     Ok(content)
@@ -175,6 +153,7 @@ fn parse(bytes: &[u8]) -> Result<Content, String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::input::edits::{Change, Channel};
 
     fn problem(text: &str) -> String {
         parse(text.as_bytes()).unwrap_err()
@@ -188,7 +167,10 @@ mod tests {
     fn a_file_is_read_with_or_without_a_byte_order_mark() {
         let text = file_with(r#"{"action": "move", "from_s": 1, "to_s": 1.25}"#);
         for text in [format!("\u{feff}{text}"), text] {
-            assert_eq!(parse(text.as_bytes()).unwrap().edits, [Edit::Move { from_s: 1.0, to_s: 1.25 }]);
+            assert_eq!(
+                parse(text.as_bytes()).unwrap().edits,
+                [Edit::Signal(Channel::Ecg, Change::Move { from_s: 1.0, to_s: 1.25 })]
+            );
         }
     }
 
@@ -197,8 +179,11 @@ mod tests {
         for foreign in ["", "400\n410\n", "[1, 2]", r#"{"format_version": 1}"#] {
             assert!(problem(foreign).starts_with("this is not a file of beat edits"), "{foreign}");
         }
-        assert!(problem(&file_with("").replace(": 1,", ": 2,")).contains("format_version is 2"));
+        assert!(problem(&file_with("").replace(": 1,", ": 3,")).contains("format_version is 3"));
         assert!(problem(&file_with(r#"{"action": "add"}"#)).contains("missing field `time_s`"));
         assert!(problem(&file_with(r#"{"action": "unreadable", "start_s": 5, "end_s": 4}"#)).contains("edit 1 runs"));
+        assert!(problem(&file_with(r#"{"action": "add", "time_s": 5, "signal": "spo2"}"#)).contains("of a trend"));
+        let movement = r#"{"action": "reject", "kind": "movement", "start_s": 5, "end_s": 9}"#;
+        assert!(problem(&file_with(movement)).contains("readable instead"));
     }
 }

@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::input::AnalysisInput;
 use crate::readers::LOWEST_BEAT_LIMIT_S;
-use crate::recording::{Beats, Signal};
+use crate::recording::{Beats, Breaths, Signal};
 
 /// A signal is known by this many blocks of samples, spread over it, so that days cost no more than minutes.
 const BLOCKS: u64 = 64;
@@ -12,16 +12,26 @@ const BLOCK_LEN: u64 = 256;
 /// What a new file of edits stores.
 #[cfg(feature = "cli")]
 pub(super) fn of_recording(opened: &AnalysisInput) -> Result<Vec<String>> {
-    if opened.ecg_leads.is_empty() {
-        return Ok(opened.beats.iter().map(of_beats).collect());
+    if !opened.ecg_leads.is_empty() {
+        return opened.ecg_leads.iter().map(of_signal).collect();
     }
-    opened.ecg_leads.iter().map(of_signal).collect()
+    if let Some(beats) = &opened.beats {
+        return Ok(vec![of_beats(beats)]);
+    }
+    // The recording's own file comes first, and a later call may name other second files.
+    let trends = opened.trends.heart.iter().chain(&opened.trends.spo2).map(|(_, signal)| signal);
+    let used: Vec<&Signal> = opened.breathing.iter().chain(trends).collect();
+    let is_used = |signal: &&Signal| used.iter().any(|used| used.label == signal.label);
+    match opened.recording.signals.iter().find(is_used).or(used.first().copied()) {
+        Some(signal) => Ok(vec![of_signal(signal)?]),
+        None => Ok(opened.breaths.iter().map(of_breaths).collect()),
+    }
 }
 
 /// Whether the recording holds all that `stored` was taken from. The choice of lead or of beats plays no part.
 pub(super) fn matches(opened: &AnalysisInput, stored: &[String]) -> Result<bool> {
     let mut missing: Vec<&String> = stored.iter().collect();
-    let lists = opened.beats.iter().map(|beats| Ok(of_beats(beats)));
+    let lists = opened.beats.iter().map(of_beats).chain(opened.breaths.iter().map(of_breaths)).map(Ok);
     for found in opened.ecg_leads.iter().chain(&opened.recording.signals).map(of_signal).chain(lists) {
         let found = found?;
         missing.retain(|&wanted| *wanted != found);
@@ -61,6 +71,12 @@ fn of_beats(beats: &Beats) -> String {
     // A setting decides whether a long interval is a hole, so all that could be one count alike.
     let unless_long = |&rr_ms: &f64| if rr_ms.round() < 1000.0 * LOWEST_BEAT_LIMIT_S { rr_ms } else { f64::NAN };
     absorb(&mut hasher, &beats.rr_ms.iter().map(unless_long).collect::<Vec<_>>());
+    finish(&hasher)
+}
+
+fn of_breaths(breaths: &Breaths) -> String {
+    let mut hasher = blake3::Hasher::new();
+    absorb(&mut hasher, &breaths.times_s);
     finish(&hasher)
 }
 

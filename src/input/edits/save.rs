@@ -21,23 +21,24 @@ impl Edits {
         Ok(Self { path: path_for(opened), content })
     }
 
-    /// In the order they were made.
-    pub fn list(&self) -> &[Edit] {
-        &self.content.edits
-    }
-
     /// Fails if no file can be made where the edits belong.
     pub fn check_writable(&self) -> Result<()> {
         temporary_beside(&self.path).map(drop)
     }
 
+    /// The same file with another list, in the newest format. Nothing is written.
+    pub fn with_list(&self, edits: Vec<Edit>) -> Self {
+        let content = Content { edits, format_version: FORMAT_VERSION, ..self.content.clone() };
+        Self { path: self.path.clone(), content }
+    }
+
     /// Stores `edits` in place of the present ones. On failure nothing changes, here or on disk.
     pub fn save(&mut self, edits: Vec<Edit>) -> Result<()> {
         if read(&self.path)?.is_some_and(|on_disk| on_disk != self.content) {
-            let message = "another program or another review has changed this file; start `neorhythm review` again";
+            let message = "another program or another review has changed this file; open the review again";
             return Err(Error::input(&self.path, message));
         }
-        let content = Content { edits, ..self.content.clone() };
+        let content = self.with_list(edits).content;
         // Through a link, the file that it points to is the one to replace.
         let target = self.path.canonicalize().unwrap_or_else(|_| self.path.clone());
         let mut file = temporary_beside(&target)?;
@@ -74,10 +75,10 @@ fn text(content: &Content) -> String {
 mod tests {
     use super::*;
     use crate::input::Input;
-    use crate::input::edits::load;
+    use crate::input::edits::{Change, Channel, load};
     use crate::recording::Beats;
 
-    const DELETE: Edit = Edit::Delete { time_s: 0.8 };
+    const DELETE: Edit = Edit::Signal(Channel::Ecg, Change::Delete { time_s: 0.8 });
 
     fn intervals(folder: &Path, name: &str, last_ms: u32) -> AnalysisInput {
         let path = folder.join(name);

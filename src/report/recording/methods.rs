@@ -4,9 +4,10 @@ use super::{expects_beats, trends, variability_methods};
 use crate::Table;
 use crate::analysis::{Analysis, Physiology};
 use crate::detect::clean::{Cleaning, CleaningSettings};
-use crate::document::words::{counted, significant};
+use crate::document::words::{counted, list, significant};
 use crate::events::BradycardiaRule;
-use crate::recording::{EventKind, Label};
+use crate::input::edits::Channel;
+use crate::recording::{Decision, Event, EventKind, Label};
 use crate::studies::papers;
 
 /// Each work as the paragraph names it, and in full. Isler and Wessel are known only through the papers that use them,
@@ -65,6 +66,7 @@ pub(super) fn write(analysis: &Analysis) -> Methods {
     sentences.extend(breaths(analysis));
     sentences.extend(trends::methods::origin(analysis));
     sentences.extend(definitions(analysis));
+    sentences.extend(review(physiology));
     sentences.extend(trends::methods::features(analysis));
     sentences.extend(
         (physiology.beats.len() > 0 && !analysis.hrv.is_empty()).then(|| variability_methods::sentences(analysis)),
@@ -81,7 +83,7 @@ fn percent(share: f64) -> f64 {
 }
 
 fn beats(physiology: &Physiology) -> String {
-    let origin = match physiology.ecg.as_ref().filter(|_| physiology.beats_detected) {
+    match physiology.ecg.as_ref().filter(|_| physiology.beats_detected) {
         Some(ecg) => format!(
             "Heartbeats were detected in the electrocardiogram (ECG, {} Hz) by matching a \
              running template of the infant's own QRS complex, and their times were interpolated \
@@ -90,10 +92,40 @@ fn beats(physiology: &Physiology) -> String {
             significant(ecg.rate_hz, 4)
         ),
         None => "Heartbeats were taken as given in the input.".into(),
-    };
-    let raw = &physiology.raw_beats;
-    let was_edited = raw.labels.contains(&Label::Manual) || physiology.beats_detected && !raw.removed_s.is_empty();
-    if was_edited { origin + " Some beats were corrected manually." } else { origin }
+    }
+}
+
+/// What a person changed and judged.
+fn review(physiology: &Physiology) -> Vec<String> {
+    let signals = [
+        (Channel::Ecg, "the heartbeats"),
+        (Channel::Breathing, "the breathing"),
+        (Channel::Spo2, "SpO2"),
+        (Channel::HeartRate, "the heart rate trend"),
+    ];
+    let counts = signals.into_iter().map(|(channel, name)| (physiology.edit_count(channel), name));
+    let edited: Vec<String> = counts
+        .filter(|(count, _)| *count > 0)
+        .map(|(count, name)| format!("{} to {name}", counted(count, "edit")))
+        .collect();
+    let mut sentences = Vec::from_iter(
+        (!edited.is_empty()).then(|| format!("The recording was corrected by visual review, with {}.", list(edited))),
+    );
+    let (confirmed, rejected) = (physiology.confirmed_count(), physiology.reviewed.rejected.len());
+    let is_open = |event: &&Event| event.review == Decision::NotReviewed && !event.kind.is_lost_signal();
+    sentences.extend((confirmed + rejected > 0).then(|| {
+        let open = physiology.events.iter().filter(is_open).count();
+        format!(
+            "Detected events were reviewed visually (confirmed, n = {confirmed}; rejected as artefacts, n = {rejected}; \
+             not reviewed, n = {open})."
+        )
+    }));
+    sentences.extend((rejected > 0).then(|| {
+        "Rejected events were not counted, and the intervals or trend values that formed a rejected bradycardia, stop \
+         in breathing or desaturation were excluded from the measures."
+            .to_owned()
+    }));
+    sentences
 }
 
 fn cleaning(settings: &CleaningSettings) -> String {

@@ -1,7 +1,8 @@
 //! Files of format version 1, which every later release must open. Add to `v1`, and never change what is there.
 //!
 //! They are as version 0.1.0 wrote them, but that each model was given one feature and round coefficients.
-//! `v2` holds models of version 2 under the same rule, likewise simplified and with only their own study's settings.
+//! `v2` holds models of version 2 under the same rule, likewise simplified and with only their own study's settings,
+//! and edits of version 2.
 
 use std::fs;
 use std::path::Path;
@@ -9,7 +10,7 @@ use std::path::Path;
 use serde_json::Value;
 use tempfile::TempDir;
 
-use crate::command::{neorhythm, number};
+use crate::command::{neorhythm, number, read_rows};
 use crate::testing::assert_close;
 
 /// The stored files, and the two recordings that the edits among them belong to.
@@ -97,6 +98,46 @@ fn stored_edits_know_their_recording_and_are_applied() {
         assert!(near(30.8).is_none_or(|beat| beat["rr_ms"].is_empty()), "{input}");
         assert_close(number(near(33.6).unwrap(), "rr_ms"), 400.0, 11.0);
     }
+}
+
+#[test]
+fn stored_edits_of_version_2_reach_every_result_of_a_rerun() {
+    let folder = folder();
+    let path = |name: &str| folder.path().join(name);
+    // A breath each second but for a stop from 150 to 175 s, and SpO2 that falls for 20 s at 100 and at 200 s.
+    let breaths = (0..300).filter(|second| !(151..175).contains(second)).map(|second| format!("{second}\n"));
+    fs::write(path("breaths.csv"), format!("time_s\n{}", breaths.collect::<String>())).unwrap();
+    let percent = |second: i32| if second >= 100 && second % 100 < 20 { 70 } else { 95 };
+    let spo2 = (0..300).map(|second| format!("{second},{}\n", percent(second)));
+    fs::write(path("oxygen.csv"), format!("time_s,SpO2\n{}", spo2.collect::<String>())).unwrap();
+    let call = "analyze rr.csv --breaths breaths.csv --spo2 oxygen.csv --to 299.5s --measures time_domain --out out";
+    let counts = || {
+        let summary = &read_rows(path("out/summary.csv"))[0];
+        ["desaturations", "spo2_valid_s", "breaths"].map(|column| number(summary, column))
+    };
+    neorhythm(folder.path(), call).ended_with(0, "applied 5 beat edits");
+    assert_eq!(counts(), [2.0, 300.0, 276.0]);
+
+    let stored = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/integration/stored/v2/rr.csv.edits.json");
+    fs::copy(stored, path("rr.csv.edits.json")).unwrap();
+    neorhythm(folder.path(), call).ended_with(0, "the confirmed bradycardia at 250.0 s");
+    assert_eq!(counts(), [1.0, 270.0, 271.0]);
+    let events = read_rows(path("out/rr/events.csv"));
+    let events: Vec<_> = events.iter().map(|event| [&event["kind"], &event["review"]]).take(4).collect();
+    let expected = [
+        ["unreadable_breathing", "not_reviewed"],
+        ["rejected_desaturation", "rejected"],
+        ["apnoea", "confirmed"],
+        ["desaturation", "not_reviewed"],
+    ];
+    assert_eq!(events, expected);
+    let beats = read_rows(path("out/rr/beats.csv"));
+    assert_eq!([13, 14].map(|beat| &beats[beat]["label"]), ["rejected"; 2]);
+    assert_close(number(&beats[13], "rr_ms"), 84.0, 1e-6);
+
+    let [record, report] = ["out/rr/run.json", "out/report.html"].map(|name| fs::read_to_string(path(name)).unwrap());
+    assert!(record.contains("applied 1 beat edit, 3 breathing edits, 1 trend edit and 5 event verdicts"));
+    assert!(report.contains("confirmed, n = 1; rejected as artefacts, n = 1; not reviewed, n = 1"));
 }
 
 #[test]

@@ -12,9 +12,11 @@ function keyName({ key, shiftKey, ctrlKey, metaKey }) {
 function listenToKeys() {
   addEventListener("keydown", (press) => {
     const isForControl =
-      press.target === element("go-to") || (press.key === " " && press.target.matches("button, input, summary"));
+      press.target === element("go-to") ||
+      (press.key === " " && press.target.matches("button, input, summary")) ||
+      (press.target.matches("select") && !/^\S$/.test(press.key));
     const action = Object.values(ACTIONS).find(({ keys }) => keys.includes(keyName(press)));
-    if (!action || isForControl || press.altKey || element("help-text").open) return;
+    if (!action || isForControl || press.altKey || document.querySelector("dialog[open]")) return;
     press.preventDefault();
     // A key that is held down must not run ahead of what is shown.
     if (!press.repeat || waiting === 0) act(action);
@@ -30,6 +32,10 @@ function listenToControls() {
     });
   }
   element("close-help").addEventListener("click", () => element("help-text").close());
+  element("question").addEventListener("close", ({ target }) => answerQuestion(target.returnValue === "keep"));
+  for (const id of ["keep-edit", "cancel-edit"])
+    element(id).addEventListener("click", ({ target }) => element("question").close(target.value));
+  element("event-list").addEventListener("change", () => perform(() => {}));
   element("sensitivity").addEventListener("change", ({ target }) => {
     perform(async () => {
       await call("sensitivity", {}, Number(target.value));
@@ -57,9 +63,9 @@ function listenToPointer(id, begin) {
   canvas.addEventListener("pointerdown", (press) => {
     if (press.button !== 0 || !press.isPrimary) return;
     const pressed = strip(id);
-    const timeOf = ({ offsetX }) => Math.min(Math.max(pressed.time(offsetX), pressed.range[0]), pressed.range[1]);
+    const timeAt = ({ offsetX }) => Math.min(Math.max(pressed.time(offsetX), pressed.range[0]), pressed.range[1]);
     const reach = pressed.time(press.pointerType === "touch" ? 16 : 8) - pressed.time(0);
-    const { drag, drop, click } = begin(timeOf(press), { press, reach });
+    const { drag, drop, click } = begin(timeAt(press), { press, reach });
     const ended = new AbortController();
     const until = { signal: ended.signal };
     let hasMoved = false;
@@ -68,11 +74,11 @@ function listenToPointer(id, begin) {
       "pointermove",
       (move) => {
         hasMoved ||= Math.abs(move.offsetX - press.offsetX) >= DRAG_PIXELS;
-        if (hasMoved) drag(timeOf(move));
+        if (hasMoved) drag(timeAt(move));
       },
       until,
     );
-    canvas.addEventListener("pointerup", (release) => (hasMoved ? drop?.(timeOf(release)) : click()), until);
+    canvas.addEventListener("pointerup", (release) => (hasMoved ? drop?.(timeAt(release)) : click()), until);
     canvas.addEventListener("lostpointercapture", () => ended.abort(), until);
   });
 }
@@ -87,20 +93,21 @@ function goTo(time) {
   perform(follow);
 }
 
-const spanBetween = (one, other) => ({ span: [Math.min(one, other), Math.max(one, other)] });
-
-function pressOnSignal(time, { press, reach }) {
-  const isOnMarkers = press.target.id === "beats" && press.offsetY <= TITLE_HEIGHT + MARKER_BAND;
+function pressOnSignal(signal, time, { press, reach }) {
+  if (signal !== state.signal) Object.assign(state, { signal, selection: {} });
+  const isOnMarkers = press.offsetY <= TITLE_HEIGHT + MARKER_BAND;
   const mark = markNear(time, isOnMarkers ? 1.5 * reach : reach);
   const anchor = state.selection.time ?? state.selection.span?.[0];
-  const click = () =>
+  const click = () => {
     select(press.shiftKey && anchor !== undefined && anchor !== time ? spanBetween(anchor, time) : mark);
+    if (!isInView(time)) goTo(time);
+  };
   if (!isOnMarkers || !mark.label || mark.label === "removed")
     return { click, drag: (to) => select(spanBetween(time, to)) };
   return {
     click,
     drag: (draggedTo) => select({ ...mark, draggedTo }),
-    drop: (to_s) => perform(() => makeEdit({ action: "move", from_s: mark.time, to_s }, element("snap").checked)),
+    drop: (to_s) => perform(() => editSignal({ action: "move", from_s: mark.time, to_s }, element("snap").checked)),
   };
 }
 
@@ -110,10 +117,11 @@ function listenToStrips() {
     const [centre, grabbed] = [viewCentre(), time];
     return { click: () => goTo(time), drag: (to) => goTo(centre + grabbed - to) };
   });
-  listenToPointer("beats", pressOnSignal);
-  listenToPointer("breathing", pressOnSignal);
-  element("beats").addEventListener("dblclick", ({ shiftKey }) => !shiftKey && ACTIONS.add.can() && act(ACTIONS.add));
-  document.querySelector("main").addEventListener(
+  for (const [signal, { strip }] of Object.entries(SIGNALS)) {
+    listenToPointer(strip, (...press) => pressOnSignal(signal, ...press));
+    element(strip).addEventListener("dblclick", ({ shiftKey }) => !shiftKey && ACTIONS.add.can() && act(ACTIONS.add));
+  }
+  element("strips").addEventListener(
     "wheel",
     (turn) => {
       turn.preventDefault();
@@ -126,19 +134,25 @@ function listenToStrips() {
   );
 }
 
-function introduce({ name, ecg, breathing, warnings, jump_share, wall_clock }) {
+function introduce({ name, ecg, jump_share, wall_clock }) {
   wallClock = wall_clock;
   if (wallClock) Object.assign(element("go-to"), { placeholder: "Go to hh:mm", ariaLabel: "Go to a time of day" });
-  document.title = `${name} · beat review`;
+  document.title = `${name} · review`;
   element("name").textContent = name;
-  element("breathing").hidden = !breathing;
+  state.signal = Object.keys(SIGNALS).find(has);
+  for (const [signal, { strip }] of Object.entries(SIGNALS)) element(strip).hidden = !has(signal);
+  for (const id of ["tachogram", "doubt-tools", "doubt-help"]) element(id).hidden = !has("ecg");
+  element("event-list").append(...Object.keys(LISTS).map((value) => make("option", { value })));
   element("sensitivity").value = jump_share;
-  document.body.classList.toggle("without-ecg", !ecg);
-  if (!ecg) element("snap").nextElementSibling.textContent = "Snap midway";
-  const list = element("warnings");
-  list.hidden = !warnings.length;
-  list.firstChild.textContent = `${warnings.length} warning${warnings.length === 1 ? "" : "s"} about this recording`;
-  list.lastChild.append(...warnings.map((textContent) => Object.assign(document.createElement("li"), { textContent })));
+  if (ecg) return;
+  document.body.classList.add("without-ecg");
+  SIGNALS.ecg.name = "RR series";
+  KINDS.unreadable_ecg.name = LISTS.unreadable_ecg = "Gap in the beats";
+}
+
+/** In seconds: enough to show single beats, or else breaths, or else the course of a trend. */
+function firstViewLength() {
+  return (has("ecg") ? 8 : has("breathing") ? 40 : 600) * (innerWidth < 1000 ? 0.75 : 1);
 }
 
 /** Links to the page that opened this one, if the address names it and it is of this server. */
@@ -155,9 +169,9 @@ offerWayBack();
 perform(async () => {
   state.overview = await call("overview");
   introduce(state.overview);
-  await show(Number(location.hash.slice(1)) || 0, innerWidth < 1000 ? FIRST_VIEW * 0.75 : FIRST_VIEW);
+  await show(Number(location.hash.slice(1)) || 0, firstViewLength());
   listenToKeys();
   listenToControls();
   listenToStrips();
-  new ResizeObserver(drawStrips).observe(document.querySelector("main"));
+  new ResizeObserver(drawStrips).observe(element("strips"));
 });
