@@ -84,7 +84,9 @@ impl Findings {
                     return Err(Error::input(&opened.input.path, problem));
                 }
                 None if !has_heart => return Err(opened.no_ecg_error()),
-                None => start.notes.say("there is no breathing signal, so breaths, apnoeas and coupling were not analysed"),
+                None => {
+                    start.notes.say("there is no breathing signal, so breaths, apnoeas and coupling were not analysed")
+                }
             }
         }
         Ok(Self { needs, beats, breathing, notes, start })

@@ -68,7 +68,7 @@ enum Command {
     /// Compare the detectors with reference beats, breaths or bradycardias
     #[command(after_help = "Example:\n  neorhythm score picsdb --reference qrsc,resp,atr")]
     Score(score::Score),
-    /// Check and correct the beats in a browser
+    /// Check and correct beats, breaths and events in a browser
     #[command(after_help = "Example:\n  neorhythm review infant1_ecg")]
     Review(review::Review),
     /// Run one of the papers' analyses on a cohort

@@ -36,7 +36,7 @@ pub struct Input {
     pub hr: Option<String>,
     /// A table of sleep states.
     pub states: Option<PathBuf>,
-    /// The file of beat edits, where it is not beside the recording.
+    /// The file of edits, where it is not beside the recording.
     pub edits: Option<PathBuf>,
     /// The sampling rate, for a file that gives none.
     pub rate_hz: Option<f64>,

@@ -254,16 +254,16 @@ def test_breathing_alone_is_reviewed_by_keyboard(serve, visit, tmp_path):
 
 
 def test_events_are_judged_and_breathing_is_marked_without_touching_the_ecg(record, serve, visit):
-    options = [record, "--to", "300s"]
+    options = [record, "--from", "420s", "--to", "520s"]
     page = visit(serve(*options)[1], ready=IDLE)
     before = beats(*options)
-    drag(page, point(page, 2, strip="breathing"), point(page, 6, strip="breathing"))
+    drag(page, point(page, 422, strip="breathing"), point(page, 426, strip="breathing"))
     assert page.inner_text("#unreadable").startswith("Mark breathing unreadable")
     press(page, "u")
     assert beats(*options) == before
     breaths = neorhythm("breaths", *options).stdout
-    assert not [breath for breath in rows(breaths) if 2.1 < float(breath["time_s"]) < 5.9]
-    drag(page, point(page, 0.5), point(page, 7.5))
+    assert not [breath for breath in rows(breaths) if 422.1 < float(breath["time_s"]) < 425.9]
+    drag(page, point(page, 420.5), point(page, 427.5))
     press(page, "u")
     assert neorhythm("breaths", *options).stdout == breaths
 

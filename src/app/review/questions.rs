@@ -113,6 +113,21 @@ impl Trial<'_> {
 
     fn lacks_marks(&self, span: Span, likely_s: f64, taken_for: &str) -> Option<String> {
         let Marks { noun, unreadable, possible_s: [_, longest_s], .. } = self.before;
+        // At either end of the recording no mark closes the interval.
+        let (first_s, last_s) = (self.after.raw_s.first(), self.after.raw_s.last());
+        let ends = [
+            Span::new(span.start_s, first_s.map_or(span.end_s, |first_s| first_s.min(span.end_s))),
+            Span::new(last_s.map_or(span.start_s, |last_s| last_s.max(span.start_s)), span.end_s),
+        ];
+        let open_end =
+            ends.into_iter().find(|&end| end.duration_s() >= likely_s.min(longest_s) && unreadable.overlaps(end));
+        if let Some(end) = open_end {
+            return Some(format!(
+                "No {noun} is marked for {} of this stretch. If you keep the edit, that time counts as readable time \
+                 without an event, which lowers the rates of events.",
+                describe_duration(end.duration_s())
+            ));
+        }
         let opened = self.intervals(span).filter(|interval| unreadable.overlaps(interval.intersect(span)));
         let length_s = opened.map(Span::duration_s).reduce(f64::max).filter(|&it| it >= likely_s.min(longest_s))?;
         let outcome = if length_s > longest_s { "stays a gap".to_owned() } else { format!("can count as {taken_for}") };

@@ -172,4 +172,6 @@ fn an_impossible_or_unlikely_edit_is_questioned_and_not_saved() {
     review.change(Channel::Ecg, Change::Delete { time_s: 42.8 });
     assert!(review.ask(Channel::Ecg, Change::Readable { start_s: 40.0, end_s: 43.2 }).contains("stays a gap"));
     assert!(review.ask(Channel::Ecg, Change::Add { time_s: 41.0 }).contains("in a gap"));
+    review.change(Channel::Breathing, Change::Unreadable { start_s: 100.5, end_s: 111.5 });
+    assert!(review.ask(Channel::Breathing, Change::Readable { start_s: 100.0, end_s: 112.0 }).contains("a stop in"));
 }

@@ -55,14 +55,16 @@ function drawOverview() {
 
 /** Shades the events of `signal`, and its unreadable time. */
 function drawEvents(on, signal) {
-  for (const span of state.stretch[signal]?.unreadable ?? []) on.band(edges(span), LOST, "Unreadable");
+  // A waveform has its markers above it, and a trend falls away from its top.
+  const y = on.top + (SIGNALS[signal].mark ? MARKER_BAND + 10 : 8);
+  for (const span of state.stretch[signal]?.unreadable ?? []) on.band(edges(span), LOST, "Unreadable", y);
   for (const event of state.stretch.events) {
     const { name, isLost, signal: own } = KINDS[event.kind];
     if (own !== signal || event.is_unmatched) continue;
     const title = event.review === "not_reviewed" ? name : `${name}, ${event.review}`;
     // Periodic breathing holds pauses, which must still show.
-    const y = event.kind === "periodic_breathing" ? on.bottom - 23 : undefined;
-    on.band(edges(event), isLost ? LOST : VERDICT_SHADES[event.review], title, y);
+    const height = event.kind === "periodic_breathing" ? on.bottom - 8 : y;
+    on.band(edges(event), isLost ? LOST : VERDICT_SHADES[event.review], title, height);
   }
 }
 
@@ -111,7 +113,7 @@ function drawTrend(signal) {
   if (!hasOnlyTrends()) drawView(trend);
   drawEvents(trend, signal);
   drawSelection(trend, signal);
-  const y = trend.scale(values, { least: isSpo2 ? 12 : 30, highest: isSpo2 ? 100 : Infinity });
+  const y = isSpo2 ? trend.scale([...values, 90, 100], { highest: 100 }) : trend.scale(values, { least: 30 });
   // Each value holds for one step, and nothing is drawn across a gap.
   const steps = times_s.flatMap((time, index) => {
     const isBeforeGap = !(times_s[index + 1] - time <= 1.5 * step_s);
@@ -119,6 +121,7 @@ function drawTrend(signal) {
     return [...ends.map((end) => [trend.x(end), y(values[index])]), ...(isBeforeGap ? [[NaN, NaN]] : [])];
   });
   trend.line(steps, isSpo2 ? PURPLE : BLUE, 1.4);
+  trend.nameBands();
   if (!values.some(Number.isFinite)) trend.text("No values here", trend.width / 2, trend.height / 2, "center");
 }
 
@@ -136,9 +139,10 @@ function drawMarks(on, signal) {
       on.box(x - 0.5, x + 0.5, hasWaveform ? "rgb(0 114 178 / 22%)" : MARKS[label].colour, middle);
     on.mark(MARKS[label], x, middle, isChosen ? 8 : Math.min(Math.max(spacing / 3, label === "normal" ? 1 : 3), 5));
     const before = time - (interval_s ?? (rr_ms ?? NaN) / 1000);
-    if (before >= start && on.x(time) - on.x(before) > 30)
-      on.text(rr_ms?.toFixed(0) ?? interval_s.toFixed(2), on.x((before + time) / 2), middle + 6, "center");
+    if (before >= start && on.x(time) - on.x(before) > (rr_ms ? 30 : 42))
+      on.text(rr_ms?.toFixed(0) ?? interval_s.toFixed(2), on.x((before + time) / 2), middle + 9, "center");
   }
+  on.nameBands();
   const present = Object.keys(MARKS).filter((label) => shown.some((mark) => mark.label === label));
   drawLegend(on, present.map((label) => MARKS[label]));
 }

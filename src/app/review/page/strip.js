@@ -7,7 +7,7 @@ const [LEFT, RIGHT, TITLE_HEIGHT, AXIS_HEIGHT] = [46, 12, 20, 18];
 class Strip {
   constructor(id, range, hasAxis) {
     this.canvas = element(id);
-    Object.assign(this, { range, hasAxis });
+    Object.assign(this, { range, hasAxis, names: [] });
     [this.width, this.height] = [this.canvas.clientWidth, this.canvas.clientHeight];
     [this.top, this.bottom] = [TITLE_HEIGHT, this.height - (hasAxis ? AXIS_HEIGHT : 3)];
     this.pen = this.canvas.getContext("2d");
@@ -101,7 +101,7 @@ class Strip {
     const room = Math.max((least - (high - low)) / 2, (high - low) * 0.07) || 1;
     [low, high] = [low - room, high + room];
     const y = (value) => (value === null ? NaN : this.bottom - ((value - low) / (high - low)) * (this.bottom - top));
-    const rough = (high - low) / Math.max((this.bottom - top) / 22, 3);
+    const rough = (high - low) / Math.max((this.bottom - top) / 17, 3);
     const step = [1, 2, 5, 10]
       .map((factor) => factor * 10 ** Math.floor(Math.log10(rough)))
       .find((size) => size >= rough);
@@ -116,10 +116,18 @@ class Strip {
   }
 
   /** Shades `span`, and names it if there is room. */
-  band(span, colour, name, y = this.bottom - 9) {
+  band(span, colour, name, y) {
     this.shade(span, colour);
     const [left, right] = [Math.max(this.x(span[0]), LEFT), Math.min(this.x(span[1]), this.width - RIGHT)];
-    if (name && right - left > 6.2 * name.length) this.text(name, (left + right) / 2, y, "center", INK);
+    if (name && right - left > 6.2 * name.length) this.names.push([name, (left + right) / 2, y]);
+  }
+
+  /** Comes last, so that no trace hides a name. */
+  nameBands() {
+    for (const [name, x, y] of this.names) {
+      this.box(x - 3.3 * name.length, x + 3.3 * name.length, "rgb(255 255 255 / 85%)", y - 7, y + 7);
+      this.text(name, x, y, "center", INK);
+    }
   }
 
   signal(pieces, colour, scaling) {
