@@ -254,7 +254,7 @@ def test_breathing_alone_is_reviewed_by_keyboard(serve, visit, tmp_path):
 
 
 def test_events_are_judged_and_breathing_is_marked_without_touching_the_ecg(record, serve, visit):
-    options = [record, "--from", "420s", "--to", "520s"]
+    options = [record, "--from", "420s", "--to", "570s"]
     page = visit(serve(*options)[1], ready=IDLE)
     before = beats(*options)
     drag(page, point(page, 422, strip="breathing"), point(page, 426, strip="breathing"))
