@@ -8,7 +8,11 @@ const timeOf = (edit) => edit.time_s ?? edit.to_s ?? edit.start_s;
 /** Shows the outcome of an edit, at its place. `before` holds the measures there without it. */
 async function afterEdit(verb, edit, time, before) {
   if (!isInView(time) && !reachesView(edit)) aim(time);
-  [state.overview, state.measures] = await Promise.all([call("overview"), call("measures", { time_s: time }), fetchStretch()]);
+  [state.overview, state.measures] = await Promise.all([
+    call("overview"),
+    call("measures", { time_s: time }),
+    fetchStretch(),
+  ]);
   const signal = KINDS[edit.kind]?.signal ?? edit.signal ?? "ecg";
   if (has(signal)) state.signal = signal;
   const event = state.stretch.events.find(({ kind, start_s }) => kind === edit.kind && start_s === edit.start_s);

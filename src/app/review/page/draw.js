@@ -144,7 +144,10 @@ function drawMarks(on, signal) {
   }
   on.nameBands();
   const present = Object.keys(MARKS).filter((label) => shown.some((mark) => mark.label === label));
-  drawLegend(on, present.map((label) => MARKS[label]));
+  drawLegend(
+    on,
+    present.map((label) => MARKS[label]),
+  );
 }
 
 function drawLegend(on, entries) {

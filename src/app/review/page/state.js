@@ -63,9 +63,11 @@ async function call(path, query = {}, body = undefined) {
     body === undefined
       ? {}
       : { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
-  const response = await fetch(`${API}${path}?${new URLSearchParams({ ...query, token: TOKEN })}`, sending).catch(() => {
-    throw new Error("The review has stopped. Your earlier edits are saved; open the review again to continue.");
-  });
+  const response = await fetch(`${API}${path}?${new URLSearchParams({ ...query, token: TOKEN })}`, sending).catch(
+    () => {
+      throw new Error("The review has stopped. Your earlier edits are saved; open the review again to continue.");
+    },
+  );
   if (response.ok) return response.json();
   const text = await response.text();
   throw response.status === 422 ? new Refusal(text) : new Error(body === undefined ? text : `Not saved. ${text}`);
@@ -109,7 +111,9 @@ function markNear(time, reach) {
 }
 
 function selectedDoubt() {
-  return state.signal === "ecg" ? state.stretch.doubts.find(({ time_s }) => time_s === state.selection.time) : undefined;
+  return state.signal === "ecg"
+    ? state.stretch.doubts.find(({ time_s }) => time_s === state.selection.time)
+    : undefined;
 }
 
 /** The event that was stepped to, or else the shortest one of this signal at the chosen place. */

@@ -106,7 +106,9 @@ function describeChanges(before, after) {
       const [from, to] = [was, unit && now !== "–" ? `${now} ${unit}` : now].map((it) => it.replace("–", "no value"));
       return `${inSentence(label)} from ${from} to ${to}`;
     });
-  return changes.length ? ` In this window, that changed ${new Intl.ListFormat("en-GB").format(changes.slice(0, 3))}.` : "";
+  return changes.length
+    ? ` In this window, that changed ${new Intl.ListFormat("en-GB").format(changes.slice(0, 3))}.`
+    : "";
 }
 
 function renderMeasures() {
@@ -115,12 +117,23 @@ function renderMeasures() {
       const [value, unedited] = [measure.value, measure.unedited].map((it) => describeValue(it, measure));
       const label = measure.unit ? `${measure.label} (${measure.unit})` : measure.label;
       const cells = [make("td", {}, value), make("td", {}, unedited)];
-      const heading = make("th", { scope: "row", title: measure.meaning ?? "The events that start in this window." }, label);
-      return make("tr", { id: `measure-${measure.column}`, className: value === unedited ? "" : "changed" }, heading, ...cells);
+      const heading = make(
+        "th",
+        { scope: "row", title: measure.meaning ?? "The events that start in this window." },
+        label,
+      );
+      return make(
+        "tr",
+        { id: `measure-${measure.column}`, className: value === unedited ? "" : "changed" },
+        heading,
+        ...cells,
+      );
     });
     const times = `${clock(span.start_s)} to ${clock(span.end_s)}`;
     const heading = make("tr", {}, ...[times, "Now", "Unedited"].map((text) => make("th", { scope: "col" }, text)));
-    const remarks = [!is_window && "This is not a whole window of the analysis.", reason && `Not measured: ${reason}.`];
+    // The table's note names the columns that each reason applies to.
+    const why = reason?.replace(/(\w+_\w+(, |: ))+/g, "");
+    const remarks = [!is_window && "This is not a whole window of the analysis.", why && `Not measured: ${why}.`];
     const table = make("table", {}, make("caption", {}, title), make("thead", {}, heading), make("tbody", {}, ...rows));
     return make("div", {}, table, make("p", { className: "caption" }, remarks.filter(Boolean).join(" ")));
   });
@@ -153,7 +166,10 @@ function renderTools() {
   for (const id of ["add", "delete", "keep"]) label(id, `${capital(id)} ${mark}`);
   for (const id of ["add", "delete", "keep", "snapping"]) element(id).hidden = !mark;
   label("unreadable", `Mark ${name} unreadable`);
-  label("snapping", !state.overview[state.signal] ? "Snap midway" : `Snap to the ${mark === "beat" ? "QRS" : "breath"}`);
+  label(
+    "snapping",
+    !state.overview[state.signal] ? "Snap midway" : `Snap to the ${mark === "beat" ? "QRS" : "breath"}`,
+  );
   for (const [signal, { strip }] of Object.entries(SIGNALS))
     element(strip).classList.toggle("active", signal === state.signal);
   for (const [id, { can }] of Object.entries(ACTIONS)) if (can && element(id)) element(id).ariaDisabled = !can();
