@@ -18,6 +18,8 @@ mod error;
 
 mod progress;
 
+mod confinement;
+
 #[macro_use]
 mod setting;
 

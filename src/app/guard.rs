@@ -11,8 +11,10 @@ use axum::response::{IntoResponse, Response};
 
 use crate::{Error, Result};
 
-const REFUSAL: &str = "This address does not open the review. Use the whole address that `neorhythm review` printed; \
-                       it changes with each run.";
+const REFUSAL: &str = "This address is incomplete, or belongs to an earlier start of neorhythm. Use the whole address \
+                       that neorhythm printed when it was started.";
+
+const RESULTS: &str = "results";
 
 /// Marks a page's own script and style. Every request that is let in carries it as an extension.
 #[derive(Clone)]
@@ -22,15 +24,21 @@ pub(super) struct Guard {
     port: u16,
     token: String,
     nonce: String,
+    /// Stands for the token in the addresses of results, since a report must not learn the token.
+    results_pass: String,
 }
 
 impl Guard {
     pub fn new(port: u16) -> Result<Self> {
-        Ok(Self { port, token: secret()?, nonce: secret()? })
+        Ok(Self { port, token: secret()?, nonce: secret()?, results_pass: secret()? })
     }
 
     pub fn url(&self) -> String {
         format!("http://127.0.0.1:{}/?token={}", self.port, self.token)
+    }
+
+    pub fn results_prefix(&self) -> String {
+        format!("/{RESULTS}/{}/", self.results_pass)
     }
 
     /// Stands before every route of `router`, and before its fallback.
@@ -43,12 +51,18 @@ impl Guard {
         let Some(host) = headers.get(HOST).and_then(|host| host.to_str().ok()) else { return false };
         let (name, port) = host.rsplit_once(':').unwrap_or((host, "80"));
         let is_here = ["127.0.0.1", "localhost"].contains(&name) && port == self.port.to_string();
-        let is_own_page = headers.get_all(ORIGIN).iter().all(|origin| *origin == format!("http://{host}"));
+        let comes_from = |own: &str| headers.get_all(ORIGIN).iter().all(|origin| origin == own);
+        let is_own_page = comes_from(&format!("http://{host}"));
         let token = uri.query().unwrap_or_default().split('&').find_map(|pair| pair.strip_prefix("token="));
+        let mut parts = uri.path().split('/').skip(1);
+        let pass = parts.next().filter(|first| *first == RESULTS).and(parts.next());
         // Hashes compare in constant time.
-        let has_token =
-            token.is_some_and(|token| blake3::hash(token.as_bytes()) == blake3::hash(self.token.as_bytes()));
-        is_here && is_own_page && has_token
+        let is = |given: Option<&str>, own: &str| {
+            given.is_some_and(|given| blake3::hash(given.as_bytes()) == blake3::hash(own.as_bytes()))
+        };
+        // A report runs in a sandbox, whose origin is "null".
+        let is_for_results = is(pass, &self.results_pass) && (is_own_page || comes_from("null"));
+        is_here && (is_own_page && is(token, &self.token) || is_for_results)
     }
 }
 
@@ -68,7 +82,7 @@ async fn admit(State(guard): State<Arc<Guard>>, mut request: Request, next: Next
     response
 }
 
-fn secret() -> Result<String> {
+pub(super) fn secret() -> Result<String> {
     let mut bytes = [0; 16];
     getrandom::fill(&mut bytes).map_err(|error| Error::Data(format!("the system gave no random numbers: {error}")))?;
     Ok(format!("{:032x}", u128::from_le_bytes(bytes)))

@@ -3,5 +3,7 @@
 mod guard;
 mod review;
 mod server;
+mod workspace;
 
 pub(crate) use server::Server;
+pub(crate) use workspace::{Flag, Program, Task, Watcher};

@@ -40,11 +40,15 @@ pub(super) struct Analyze {
 
 impl Analyze {
     pub fn run(&self, general: &General, terminal: &Terminal) -> Result<()> {
+        warn_of_folder_name(&self.out, terminal);
+        run_batch(&self.plan(general)?, terminal)
+    }
+
+    pub fn plan(&self, general: &General) -> Result<Batch> {
         let settings = self.measuring.settings(general, &[list_shortcut("skip", &self.skip)])?;
         let mut options = self.reading.input("")?;
         (options.periods, options.annotations) = (self.periods.clone(), self.annotations.clone());
-        warn_of_folder_name(&self.out, terminal);
-        run_batch(&Batch::plan(&self.inputs, &options, &self.out, &settings)?, terminal)
+        Batch::plan(&self.inputs, &options, &self.out, &settings)
     }
 }
 

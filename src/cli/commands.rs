@@ -5,8 +5,9 @@ use clap::{CommandFactory, Parser, Subcommand};
 use super::destination::Destination;
 use super::options::{General, Measuring};
 use super::terminal::{Terminal, print};
-use super::{analyze, inspect, review, score, simulate, study, tables};
-use crate::Result;
+use super::{analyze, app, inspect, review, score, simulate, study, tables};
+use crate::app::{Program, Watcher};
+use crate::{Error, Note, Result};
 
 /// Bradycardia, sepsis and maturation measures from the ECG and breathing of premature infants.
 ///
@@ -23,6 +24,9 @@ pub(super) struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Go from a folder of recordings to a report in a browser, without typing commands
+    #[command(after_help = "Example:\n  neorhythm app\n  neorhythm app my-recordings")]
+    App(app::App),
     /// Simulate an infant, analyse it and write a report
     #[command(after_help = "Example:\n  neorhythm demo --out demo")]
     Demo(simulate::Demo),
@@ -105,9 +109,32 @@ enum Command {
 }
 
 impl Arguments {
+    /// As [`run`](Self::run), but it prints nothing.
+    fn run_for_app(words: &[String], watcher: &Watcher) -> Result<Vec<Note>> {
+        let parsed = Self::try_parse_from(["neorhythm"].into_iter().chain(words.iter().map(String::as_str)));
+        let Self { command, general } = parsed.map_err(|problem| {
+            let text = problem.to_string();
+            Error::Usage(text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default().to_owned())
+        })?;
+        let progress = &watcher.progress;
+        match command {
+            Command::Analyze(analyze) => app::watch_batch(&analyze.plan(&general)?, watcher, 1.0),
+            Command::Study(study) => app::watch_study(&study.plan(&general)?, watcher),
+            Command::Predict(predict) => Ok(predict.apply(None, progress)?.notes),
+            Command::Demo(demo) => app::watch_batch(&demo.simulate(&general, &progress.part(0.4))?.0, watcher, 0.6),
+            Command::Simulate(simulate) => {
+                Ok(simulate.cohort(&general, progress)?.map(|sheet| sheet.notes).unwrap_or_default())
+            }
+            _ => Err(Error::Usage("the app does not run this command".into())),
+        }
+    }
+
     pub fn run(&self, terminal: &Terminal) -> Result<()> {
         let general = &self.general;
         match &self.command {
+            Command::App(app) => {
+                app.run(Program { tasks: app::tasks(Self::command()), run: Self::run_for_app }, general, terminal)
+            }
             Command::Demo(demo) => demo.run(general, terminal),
             Command::Analyze(analyze) => analyze.run(general, terminal),
             Command::Info(info) => info.run(general, terminal),

@@ -1,6 +1,7 @@
 //! The command line: arguments, progress and printing. No analysis happens here.
 
 mod analyze;
+mod app;
 mod commands;
 mod destination;
 mod digest;

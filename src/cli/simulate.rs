@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::analyze::run_batch;
-use super::options::{General, one_of, shortcut};
+use super::options::{General, Shortcut, one_of, shortcut};
 use super::terminal::{Terminal, print};
 use crate::input::sheet::parse_weeks;
 use crate::simulate::cohort::{CohortOptions, SHEET};
 use crate::simulate::{Episodes, Infant};
-use crate::{Batch, Input, Result, Study, run};
+use crate::{Batch, Input, Note, Output, Progress, Result, Study, run};
 
 #[derive(Args)]
 pub(super) struct Simulate {
@@ -38,14 +38,20 @@ pub(super) struct Simulate {
 }
 
 impl Simulate {
+    fn trends_only(&self) -> Shortcut {
+        shortcut("simulate.sensors.trends_only", self.trends_only.then_some(true))
+    }
+
+    /// Simulates the cohort, if one is asked for, and gives its sheet.
+    pub fn cohort(&self, general: &General, progress: &Progress) -> Result<Option<Output>> {
+        let Some(study) = self.cohort else { return Ok(None) };
+        let effect = self.effect.unwrap_or(CohortOptions::default().effect);
+        let options = CohortOptions { effect, infants: self.infants, hours: self.hours };
+        run::simulate_cohort(study, &options, &self.out, &general.settings(&[self.trends_only()])?, progress).map(Some)
+    }
+
     pub fn run(&self, general: &General, terminal: &Terminal) -> Result<()> {
-        let trends_only = shortcut("simulate.sensors.trends_only", self.trends_only.then_some(true));
-        if let Some(study) = self.cohort {
-            let effect = self.effect.unwrap_or(CohortOptions::default().effect);
-            let (options, settings) =
-                (CohortOptions { effect, infants: self.infants, hours: self.hours }, general.settings(&[trends_only])?);
-            let sheet =
-                terminal.watch(|progress| run::simulate_cohort(study, &options, &self.out, &settings, progress))?;
+        if let Some(sheet) = terminal.watch(|progress| self.cohort(general, progress))? {
             terminal.notes(None, &sheet.notes);
             return print(format!(
                 "Simulated cohort of {} recordings: {}\n",
@@ -56,7 +62,7 @@ impl Simulate {
         let settings = general.settings(&[
             shortcut("simulate.duration_s", self.hours.map(|hours| hours * 3600.0)),
             shortcut("simulate.pma_weeks", self.pma_weeks),
-            trends_only,
+            self.trends_only(),
         ])?;
         let (record, notes) = terminal.watch(|progress| run::simulate_infant(&settings, &self.out, progress))?;
         terminal.notes(None, &notes);
@@ -73,15 +79,20 @@ pub(super) struct Demo {
 
 impl Demo {
     pub fn run(&self, general: &General, terminal: &Terminal) -> Result<()> {
+        terminal.say("Simulating two hours of a preterm infant's ECG, breathing and SpO2, and analysing them.");
+        let (batch, notes) = terminal.watch(|progress| self.simulate(general, progress))?;
+        terminal.notes(None, &notes);
+        run_batch(&batch, terminal)
+    }
+
+    /// Writes the recording, and plans its analysis.
+    pub fn simulate(&self, general: &General, progress: &Progress) -> Result<(Batch, Vec<Note>)> {
         let settings = general.settings(&[])?;
         // Long enough for sleep states, and eventful enough to show every part of the report.
         let episodes = Episodes { apnoeas_per_hour: 3.0, periodic_per_hour: 1.5, ..Episodes::default() };
         let mut simulation = settings.clone();
         simulation.simulate = Infant { duration_s: 7200.0, episodes, ..Infant::default() };
-        terminal.say("Simulating two hours of a preterm infant's ECG, breathing and SpO2, and analysing them.");
-        let folder = self.out.join("recording");
-        let (record, notes) = terminal.watch(|progress| run::simulate_infant(&simulation, &folder, progress))?;
-        terminal.notes(None, &notes);
-        run_batch(&Batch::plan(&[record], &Input::default(), &self.out, &settings)?, terminal)
+        let (record, notes) = run::simulate_infant(&simulation, &self.out.join("recording"), progress)?;
+        Ok((Batch::plan(&[record], &Input::default(), &self.out, &settings)?, notes))
     }
 }

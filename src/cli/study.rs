@@ -1,6 +1,6 @@
 //! `study` and `predict`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
@@ -12,7 +12,7 @@ use crate::input::sheet::{parse_grams, parse_weeks};
 use crate::recording::Notes;
 use crate::run::FileFormat;
 use crate::studies::Runs;
-use crate::{Clinical, Findings, Outcome, Output, Result, Settings, StudyRun};
+use crate::{Clinical, Findings, Outcome, Output, Progress, Result, Settings, StudyRun};
 
 const PREDICTION_FOLDER: &str = "neorhythm-prediction";
 
@@ -62,11 +62,11 @@ pub(super) struct Study {
 }
 
 impl Study {
-    pub fn run(&self, general: &General, terminal: &Terminal) -> Result<()> {
+    fn settings(&self, general: &General) -> Result<Settings> {
         // As a TOML list, since a label may hold a comma.
         let labels = |key, labels: &[String]| shortcut(key, (!labels.is_empty()).then(|| serde_json::json!(labels)));
         let is_comparison = self.name == crate::Study::Compare;
-        let settings = general.settings(&[
+        general.settings(&[
             list_shortcut("measures", &self.measures),
             shortcut("study.compare.by", self.by.as_ref()),
             shortcut("study.compare.reference", self.reference.as_ref()),
@@ -76,13 +76,21 @@ impl Study {
             labels(if is_comparison { "study.compare.adjust" } else { "study.sepsis_hrv.model.adjust" }, &self.adjust),
             shortcut("study.sepsis_hrv.segment.runs", self.runs),
             shortcut("study.quality.common_resolution", self.common_resolution.then_some(true)),
-        ])?;
+        ])
+    }
+
+    pub fn plan(&self, general: &General) -> Result<StudyRun> {
+        let settings = self.settings(general)?;
+        let out = self.out.clone().unwrap_or_else(|| format!("neorhythm-{}", self.name).into());
+        StudyRun::plan(self.name, &self.cohort, &self.reading.input("")?, out, &settings)
+    }
+
+    pub fn run(&self, general: &General, terminal: &Terminal) -> Result<()> {
         self.out.iter().for_each(|out| warn_of_folder_name(out, terminal));
         if self.validate {
-            return self.run_validation(&settings, terminal);
+            return self.run_validation(&self.settings(general)?, terminal);
         }
-        let out = self.out.clone().unwrap_or_else(|| format!("neorhythm-{}", self.name).into());
-        let planned = StudyRun::plan(self.name, &self.cohort, &self.reading.input("")?, out, &settings)?;
+        let planned = self.plan(general)?;
         terminal.notes(None, planned.notes());
         let digest = Digest::default();
         let tell = |outcome: &Outcome| {
@@ -139,17 +147,25 @@ pub(super) struct Predict {
 }
 
 impl Predict {
+    /// A pattern may match several recordings here.
+    fn input(&self) -> Result<crate::Input> {
+        Ok(self.reading.input("")?.with_path(&self.input))
+    }
+
+    pub fn apply(&self, folder: Option<&Path>, progress: &Progress) -> Result<Findings> {
+        let clinical = Clinical { weight_g: self.weight_g, pma_weeks: self.pma_weeks };
+        crate::predict(&self.model, &self.input()?, &clinical, folder.unwrap_or(&self.out), progress)
+    }
+
     pub fn run(&self, general: &General, terminal: &Terminal) -> Result<()> {
         if general.settings(&[])? != Settings::default() {
             let mut notes = Notes::default();
             notes.warn("a model contains its own settings, so those given here are not used");
             terminal.notes(None, &notes.0);
         }
-        // A pattern may match several recordings here.
-        let input = self.reading.input("")?.with_path(&self.input);
-        let clinical = Clinical { weight_g: self.weight_g, pma_weeks: self.pma_weeks };
+        let input = self.input()?;
         let file = Some(self.out.clone()).filter(|out| FileFormat::of(out).is_some() && !out.is_dir());
-        let out = if file.is_some() { PREDICTION_FOLDER.into() } else { self.out.clone() };
+        let folder = file.as_ref().map(|_| Path::new(PREDICTION_FOLDER));
         let found = file
             .as_ref()
             .map(|_| crate::input::discover(std::slice::from_ref(&input.path), &input, &mut Notes::default()));
@@ -160,7 +176,7 @@ impl Predict {
         let sheets = members.iter().filter_map(|member| member.sheet.as_deref());
         let others: Vec<_> = sheets.chain([&self.model, &model, &beside].map(PathBuf::as_path)).collect();
         let outlet = Destination::new(file, self.json).open(general, &inputs, &others)?;
-        let found = terminal.watch(|progress| crate::predict(&self.model, &input, &clinical, &out, progress))?;
+        let found = terminal.watch(|progress| self.apply(folder, progress))?;
         terminal.notes(None, &found.notes);
         for row in found.table("excluded").into_iter().flat_map(|table| table.rows()) {
             let [recording, reason] =

@@ -26,6 +26,7 @@ struct Listing {
 static LISTINGS: Mutex<BTreeMap<PathBuf, Listing>> = Mutex::new(BTreeMap::new());
 
 fn names_in(folder: &Path) -> Option<Arc<Names>> {
+    crate::confinement::check(folder).ok()?;
     let (changed, now) = (folder.metadata().ok()?.modified().ok()?, SystemTime::now());
     let key = std::path::absolute(folder).ok()?;
     let mut listings = LISTINGS.lock().unwrap_or_else(PoisonError::into_inner);

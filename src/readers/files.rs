@@ -6,10 +6,11 @@ use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 use crate::error::AtPath;
-use crate::{Error, Result};
+use crate::{Error, Result, confinement};
 
 /// Opens a regular file and gives its size. A pipe or a device could block for ever, and cannot be read twice.
 pub(crate) fn open_regular(path: &Path) -> Result<(File, u64)> {
+    confinement::check(path).at(path)?;
     match std::fs::metadata(path) {
         Ok(found) if found.is_file() => Ok((File::open(path).map_err(|error| not_opened(path, error))?, found.len())),
         Ok(found) if found.is_dir() => Err(Error::input(path, "this is a folder; name one recording in it")),

@@ -66,12 +66,12 @@ pub fn info(input: &Input, settings: &Settings, progress: &Progress) -> Result<O
 }
 
 #[derive(Default)]
-struct Uses {
-    signals: Vec<(usize, &'static str)>,
+pub(super) struct Uses {
+    pub signals: Vec<(usize, &'static str)>,
     files: Vec<std::path::PathBuf>,
 }
 
-fn uses(opened: &AnalysisInput, settings: &Settings, notes: &mut Notes) -> Result<Uses> {
+pub(super) fn uses(opened: &AnalysisInput, settings: &Settings, notes: &mut Notes) -> Result<Uses> {
     opened.notes.0.iter().for_each(|note| notes.add(note.clone()));
     let leads = choose_leads(&opened.ecg_leads, Span::ALL, &settings.analysis.beats, notes)?;
     let TrendChannels { heart, spo2, breathing } = &opened.trends;

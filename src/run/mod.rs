@@ -5,6 +5,8 @@ mod batch;
 pub mod bindings;
 mod common_step;
 mod findings;
+#[cfg(feature = "cli")]
+mod glimpse;
 mod inspect;
 mod job;
 mod outcome;
@@ -26,6 +28,8 @@ mod workbook;
 pub use annotate::beats_to_wfdb;
 pub use batch::Batch;
 pub use findings::Findings;
+#[cfg(feature = "cli")]
+pub(crate) use glimpse::glimpse;
 #[cfg(feature = "cli")]
 pub(crate) use inspect::{EXPORT_COLUMNS, for_each_sample, sample_table, signal_to_export};
 pub use inspect::{export, info};

@@ -133,7 +133,7 @@ fn load(path: &Path) -> Result<SavedModel> {
     if !metadata.is_file() || metadata.len() > LARGEST_MODEL_BYTES {
         return Err(Error::input(path, "this is not a model; give the model.json first, and then the recording"));
     }
-    SavedModel::parse(&std::fs::read(path).at(path)?).map_err(|problem| Error::input(path, problem))
+    SavedModel::parse(&crate::confinement::read(path).at(path)?).map_err(|problem| Error::input(path, problem))
 }
 
 /// Fills in what the members' rows lack: from `clinical`, or else from a `cohort.csv` beside a lone recording.

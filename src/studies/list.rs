@@ -17,6 +17,18 @@ macro_rules! studies {
             }
         }
 
+        #[cfg(feature = "cli")]
+        impl Study {
+            pub(crate) const ALL: &[Self] = &[$( Self::$study ),+];
+
+            /// What the study asks, in a sentence.
+            pub(crate) fn about(self) -> &'static str {
+                match self {
+                    $( Self::$study => concat!($($about),+), )+
+                }
+            }
+        }
+
         settings! {
             struct StudySettings {
                 /// A p-value below this is called significant.

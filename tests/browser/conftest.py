@@ -107,3 +107,20 @@ def marked_up(infant, tmp_path_factory):
     path = tmp_path_factory.mktemp("markup") / f"{MARKUP}.csv"
     path.write_text("\n".join([f"time_s,ECG {MARKUP}", *samples]))
     return path
+
+
+@pytest.fixture
+def start_app():
+    """Starts the app with these arguments, and ends it after the test."""
+    from app_server import App
+
+    apps = []
+
+    def start(*arguments, **options):
+        apps.append(App(*arguments, **options))
+        return apps[-1]
+
+    yield start
+    for app in apps:
+        app.kill()
+        app.process.stdout.close()

@@ -168,7 +168,8 @@ def test_a_figure_saves_at_a_column_width_with_its_words_and_on_white(results, v
     page.select_option("#event-kind", "")
     lines = pasted(page, page.locator("#events"))["text/plain"].split("\n")
     assert [line.split("\t") for line in lines[1:]] == [
-        [" ".join(cell.split()) for cell in row.split("\t")] for row in page.locator("#events tbody tr").all_inner_texts()
+        [" ".join(cell.split()) for cell in row.split("\t")]
+        for row in page.locator("#events tbody tr").all_inner_texts()
     ]
 
 

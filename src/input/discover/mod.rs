@@ -7,5 +7,9 @@ mod search;
 #[cfg(test)]
 mod tests;
 
+#[cfg(feature = "cli")]
+pub(crate) use names::{natural_key, safe as safe_name};
 pub(crate) use patterns::only_match;
 pub(crate) use search::{RESULTS_LEDGER, discover};
+#[cfg(feature = "cli")]
+pub(crate) use search::{is_hidden, results_in, survey};

@@ -63,7 +63,7 @@ fn folders_of(path: &Path) -> Vec<String> {
 }
 
 /// A name that every system accepts for a folder, and that no result file beside the folder has.
-fn safe(name: &str) -> String {
+pub(crate) fn safe(name: &str) -> String {
     let name = name.replace(|char: char| char.is_control() || r#"/\:*?"<>|"#.contains(char), "_");
     let name = name[name.ceil_char_boundary(name.len().saturating_sub(LONGEST_NAME))..].trim_matches(['.', ' ']);
     let lower = name.to_lowercase();
@@ -75,7 +75,7 @@ fn safe(name: &str) -> String {
 }
 
 /// Sorts `infant2` before `infant10`.
-pub(super) fn natural_key(name: &str) -> (Vec<(usize, Vec<u8>)>, String) {
+pub(crate) fn natural_key(name: &str) -> (Vec<(usize, Vec<u8>)>, String) {
     let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
     let key = |run: &[u8]| (if run[0].is_ascii_digit() { run.len() } else { usize::MAX }, run.to_ascii_lowercase());
     (runs.map(key).collect(), name.to_owned())

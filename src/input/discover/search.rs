@@ -4,6 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
+
 use super::{companions, names, patterns};
 use crate::error::AtPath;
 use crate::input::spelling::identity;
@@ -62,6 +64,20 @@ pub(crate) fn discover(paths: &[PathBuf], options: &Input, notes: &mut Notes) ->
     Ok(members)
 }
 
+/// The recordings and the cohort sheets under a folder, without reading any sheet.
+#[cfg(feature = "cli")]
+pub(crate) fn survey(folder: &Path, notes: &mut Notes) -> Result<Found> {
+    let (options, mut found) = (&Input::default(), Found::default());
+    Search { options, members: Vec::new(), seen: BTreeSet::new(), passed_over: BTreeMap::new(), notes }
+        .walk(folder, 0, &mut found)?;
+    let mut unread = BTreeMap::<String, Vec<String>>::new();
+    for (advice, path) in found.others.iter().filter_map(|path| Some((Format::advice(path)?, path))) {
+        unread.entry(advice).or_default().push(file_name(path));
+    }
+    unread.into_iter().for_each(|(advice, names)| notes.warn(format!("{}: {advice}", listed(names, MOST_LISTED))));
+    Ok(found)
+}
+
 /// A file named by an option belongs to one recording. Applied to several, it would give each the same infant's data.
 fn refuse_shared_files(members: &[Member], options: &Input) -> Result<()> {
     let named = |input: &Input| {
@@ -107,9 +123,9 @@ struct Search<'a> {
 }
 
 #[derive(Default)]
-struct Found {
-    recordings: Vec<PathBuf>,
-    sheets: Vec<PathBuf>,
+pub(crate) struct Found {
+    pub recordings: Vec<PathBuf>,
+    pub sheets: Vec<PathBuf>,
     others: Vec<PathBuf>,
 }
 
@@ -196,17 +212,22 @@ impl Search<'_> {
         if !self.seen.insert(identity(folder)) {
             return Ok(());
         }
+        crate::confinement::check(folder).at(folder)?;
         let results = results_in(folder);
         let names = fs::read_dir(folder).at(folder)?.map(|entry| entry.map(|entry| entry.path()));
         let mut paths = names.collect::<Result<Vec<_>, _>>().at(folder)?;
         paths
             .retain(|path| !is_hidden(&file_name(path)) && !results.contains(without_changed_prefix(&file_name(path))));
+        for link in paths.extract_if(.., |path| path.is_symlink() && !crate::confinement::allows(path)) {
+            self.notes.warn(format!("{} was skipped: {}", file_name(&link), crate::confinement::refusal()));
+        }
         paths.sort_by_cached_key(|path| names::natural_key(&file_name(path)));
         let (folders, files): (Vec<_>, Vec<_>) = paths.into_iter().partition(|path| path.is_dir());
 
         let companions = companions::among(&files);
-        for path in files.into_iter().filter(|path| !companions.contains(path)) {
-            match sniff(&path) {
+        let own = files.into_par_iter().filter(|path| !companions.contains(path));
+        for (sniffed, path) in own.map(|path| (sniff(&path), path)).collect::<Vec<_>>() {
+            match sniffed {
                 Sniffed::Recording => found.recordings.push(path),
                 Sniffed::CohortSheet => found.sheets.push(path),
                 Sniffed::Other(_) => found.others.push(path),
@@ -230,11 +251,12 @@ fn sniff(path: &Path) -> Sniffed {
 }
 
 /// Also what archivers and spreadsheets leave behind.
-fn is_hidden(name: &str) -> bool {
+pub(crate) fn is_hidden(name: &str) -> bool {
     name.starts_with('.') || name.starts_with("~$") || name == "__MACOSX"
 }
 
-fn results_in(folder: &Path) -> BTreeSet<String> {
+/// The names of the results that we wrote in a folder.
+pub(crate) fn results_in(folder: &Path) -> BTreeSet<String> {
     let ledger = files::read_start(&folder.join(RESULTS_LEDGER), limits::MAX_HEADER_BYTES).unwrap_or_default();
     files::decode_text(&ledger).lines().filter_map(|line| Some(line.split_once("  ")?.1.to_owned())).collect()
 }

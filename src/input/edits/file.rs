@@ -106,13 +106,14 @@ pub(super) fn find(opened: &AnalysisInput) -> Result<Option<Edits>> {
 
 /// The content of the file at `path`, or `None` if there is no file.
 pub(super) fn read(path: &Path) -> Result<Option<Content>> {
+    crate::confinement::check(path).at(path)?;
     match std::fs::metadata(path) {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
         Ok(metadata) if !metadata.is_file() => return Err(Error::input(path, not_edits("it is not a plain file"))),
         other => other.at(path)?,
     };
     let mut bytes = Vec::new();
-    std::fs::File::open(path).and_then(|file| file.take(LARGEST_FILE_BYTES).read_to_end(&mut bytes)).at(path)?;
+    crate::confinement::open(path).and_then(|file| file.take(LARGEST_FILE_BYTES).read_to_end(&mut bytes)).at(path)?;
     parse(&bytes).map(Some).map_err(|message| Error::input(path, message))
 }
 

@@ -52,6 +52,7 @@ impl Edits {
 }
 
 fn temporary_beside(path: &Path) -> Result<tempfile::NamedTempFile> {
+    [path, folder_of(path)].into_iter().try_for_each(crate::confinement::check).at(path)?;
     // Made like any other file, so that colleagues who share the folder can read it.
     let create = |path: &Path| std::fs::File::create_new(path);
     tempfile::Builder::new().prefix(".neorhythm-").make_in(folder_of(path), create).map_err(|error| {

@@ -1,6 +1,8 @@
 //! The cohort sheet: one row a recording.
 
 mod compare;
+#[cfg(feature = "cli")]
+mod grid;
 mod paths;
 mod range;
 mod remarks;
@@ -12,13 +14,14 @@ mod values;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
+#[cfg(feature = "cli")]
+pub(crate) use grid::{Grid, StoredGrid, Style};
 use range::RangeColumns;
 use remarks::Remarks;
 use rows::SheetRow;
 
 use super::{Input, Member};
 use crate::readers::files::{file_name, quoted, stem};
-use crate::readers::limits;
 use crate::readers::table::cells::{self, DecimalMark, Page, Stamp, is_missing};
 use crate::readers::table::state_name;
 use crate::readers::table::structure::cohort_header::{
@@ -26,7 +29,9 @@ use crate::readers::table::structure::cohort_header::{
 };
 use crate::readers::table::structure::footer::is_statistic;
 use crate::readers::table::structure::named_table::{HeaderPlace, NamedTable};
+use crate::readers::{TableKind, TimeUnit, limits};
 use crate::recording::{Cell, ClockTime, Notes, Row};
+use crate::setting::Setting;
 use crate::{Error, Result};
 
 /// The problems listed in one message.
@@ -145,6 +150,11 @@ fn start_time(
     time
 }
 
+fn choice<T: Setting>(text: &str) -> Result<Cell, String> {
+    let word = T::choices().iter().find(|word| word.eq_ignore_ascii_case(text));
+    word.map(|&word| word.into()).ok_or_else(|| format!("is not one of: {}", T::choices().join(", ")))
+}
+
 struct Sheet {
     /// For each column, its known name or its heading as typed; empty if it has none.
     names: Vec<String>,
@@ -238,6 +248,8 @@ impl Sheet {
         input.states = text("states").map(|typed| find(typed).1).or(input.states);
         input.start_time = start_time(&columns, line, options, &mut self.remarks, notes).or(input.start_time);
         input.rate_hz = columns.get("rate_hz").as_f64().or(input.rate_hz);
+        input.kind = text("table_kind").and_then(|word| word.parse().ok()).or(input.kind);
+        input.unit = text("time_unit").and_then(|word| word.parse().ok()).or(input.unit);
         if let Some(typed) = text("states").filter(|typed| !find(typed).0) {
             let text = format!("row {line} of the sheet: there is no states file {}", quoted(typed));
             self.remarks.warn("name states files that are not there", text, notes);
@@ -271,7 +283,9 @@ impl Sheet {
             }
             "weight_g" | "weight_kg" => within(values::grams(text, name == "weight_kg")?, 200.0..=20_000.0, "grams"),
             "hours_of_life" => within(values::hours(text, decimal)?, 0.0..=20_000.0, "hours"),
-            "rate_hz" => within(decimal.number(text).ok_or("is not a number")?, 1.0..=limits::MAX_RATE_HZ, "Hz"),
+            "rate_hz" => within(decimal.number(text).ok_or("is not a number")?, 0.1..=limits::MAX_RATE_HZ, "Hz"),
+            "table_kind" => choice::<TableKind>(text),
+            "time_unit" => choice::<TimeUnit>(text),
             "state" => Ok(state_name(text).into()),
             _ => Ok(text.to_owned().into()),
         }

@@ -13,6 +13,8 @@ pub(super) fn resolve(folder: &Path, typed: &str) -> PathBuf {
 /// The file, or the WFDB record without its extension, as the disk spells it. A sheet made on Windows may not.
 pub(super) fn find(folder: &Path, typed: &str) -> Option<PathBuf> {
     let path = resolve(folder, typed);
+    // Outside the app's folder, even whether a file exists is not told.
+    crate::confinement::check(&path).ok()?;
     ["", ".hea", "_ecg.hea"].into_iter().find_map(|ending| {
         let mut name = path.as_os_str().to_owned();
         name.push(ending);

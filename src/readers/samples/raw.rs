@@ -63,7 +63,7 @@ impl Store for RawStore {
                 self.read(&mut shared.lock().unwrap_or_else(PoisonError::into_inner), first, &mut buffer, out)
             }));
         }
-        let mut file = File::open(&self.bytes.path).at(&self.bytes.path)?;
+        let mut file = crate::confinement::open(&self.bytes.path).at(&self.bytes.path)?;
         Ok(Box::new(move |first, out| self.read(&mut file, first, &mut buffer, out)))
     }
 }

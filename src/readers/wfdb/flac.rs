@@ -50,7 +50,7 @@ impl Read for Counted {
 impl FlacStore {
     /// Indexes the file up to `wanted` numbers.
     pub fn open(path: &Path, channels: usize, wanted: u64) -> Result<Self> {
-        let (preamble, first_frame) = read_preamble(&mut BufReader::new(File::open(path).at(path)?))
+        let (preamble, first_frame) = read_preamble(&mut BufReader::new(crate::confinement::open(path).at(path)?))
             .map_err(|_| Error::input(path, "the header gives a FLAC format, but this is not a whole FLAC file"))?;
         let mut store = Self { path: path.to_owned(), preamble, checkpoints: vec![(0, first_frame)], len: 0 };
         let mut decoder = store.decoder_at(0)?;
@@ -59,7 +59,7 @@ impl FlacStore {
             return Err(Error::input(path, format!("expected {channels} FLAC channels, found {found}")));
         }
         let mut last_checkpoint = 0;
-        let mut ahead = BufReader::new(File::open(path).at(path)?);
+        let mut ahead = BufReader::new(crate::confinement::open(path).at(path)?);
         // The decoder can panic on a damaged frame, which it reads before it tests the frame's checksum.
         while store.len < wanted && is_intact_frame(&mut ahead, decoder.offset.load(Ordering::Relaxed)).at(path)? {
             let decoded = catch_unwind(AssertUnwindSafe(|| decoder.frames.fill_buf().map(<[i32]>::len)));
@@ -86,7 +86,7 @@ impl FlacStore {
 
     fn decoder_at(&self, index: u64) -> Result<Decoder> {
         let (index, offset) = self.checkpoint_before(index);
-        let mut file = File::open(&self.path).at(&self.path)?;
+        let mut file = crate::confinement::open(&self.path).at(&self.path)?;
         file.seek(SeekFrom::Start(offset)).at(&self.path)?;
         let offset = Arc::new(AtomicU64::new(offset));
         let stream = io::Cursor::new(self.preamble).chain(Counted(BufReader::new(file), Arc::clone(&offset)));

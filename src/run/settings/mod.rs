@@ -59,7 +59,7 @@ impl Settings {
         if path.metadata().at(path)?.len() > LARGEST_FILE_BYTES {
             return Err(in_file("too large for a settings file".into()));
         }
-        let bytes = std::fs::read(path).at(path)?;
+        let bytes = crate::confinement::read(path).at(path)?;
         let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
         let mut changed = self.clone();
         changed.assign_all("", parse_file(&text).map_err(in_file)?).map_err(|error| in_file(error.to_string()))?;

@@ -18,6 +18,7 @@ use std::path::Path;
 use crate::{Error, Result};
 
 fn refuse_file(folder: &Path) -> Result<()> {
+    crate::confinement::check_output(folder).map_err(|error| Error::io(folder, error))?;
     match folder.exists() && !folder.is_dir() {
         true => Err(Error::input(folder, "this is a file, and the output needs a folder; pass another --out")),
         false => Ok(()),

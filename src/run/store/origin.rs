@@ -1,7 +1,6 @@
 //! Which recording a folder of results belongs to, so that another of the same name does not take it.
 
 use std::collections::HashSet;
-use std::fs;
 use std::path::Path;
 
 use super::provenance::InputFile;
@@ -38,9 +37,11 @@ pub(crate) fn keep_apart(members: &mut [Member], out: &Path, notes: &mut Notes) 
 
 /// Whether `folder` is unused, or holds results of the file at this path, or of the same files in another place.
 fn may_use(folder: &Path, member: &Member) -> bool {
-    let Ok(stored) = fs::read(folder.join(record::FILE_NAME)) else { return true };
+    let Ok(stored) = crate::confinement::read(&folder.join(record::FILE_NAME)) else { return true };
     let main = main_file(&member.input.path);
-    if !main.exists() || fs::read_to_string(folder.join(FILE_NAME)).is_ok_and(|origin| origin == digest(member)) {
+    if !main.exists()
+        || crate::confinement::read(&folder.join(FILE_NAME)).is_ok_and(|origin| origin == digest(member).as_bytes())
+    {
         return true;
     }
     let Some(record) = RunRecord::parse(&stored) else { return true };

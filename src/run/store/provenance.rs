@@ -1,6 +1,5 @@
 //! Everything that a result rests on. A result is reused only while all of it is unchanged.
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -109,6 +108,6 @@ pub(crate) fn to_json(value: &impl Serialize) -> Result<Value> {
 
 pub(crate) fn hash_file(path: &Path) -> Result<String> {
     let mut hasher = blake3::Hasher::new();
-    hasher.update_reader(File::open(path).at(path)?).at(path)?;
+    hasher.update_reader(crate::confinement::open(path).at(path)?).at(path)?;
     Ok(hasher.finalize().to_string())
 }

@@ -40,11 +40,11 @@ pub(crate) struct Lines {
 
 impl Lines {
     pub(super) fn of_text(path: &Path, notes: &mut Notes) -> Result<Self> {
-        Self::new(path, Box::new(File::open(path).at(path)?), notes)
+        Self::new(path, Box::new(crate::confinement::open(path).at(path)?), notes)
     }
 
     pub(super) fn of_gzip(path: &Path, notes: &mut Notes) -> Result<Self> {
-        let packed = BufReader::new(File::open(path).at(path)?).take(u64::MAX);
+        let packed = BufReader::new(crate::confinement::open(path).at(path)?).take(u64::MAX);
         Self::new(path, Box::new(BoundedGzip { decoder: MultiGzDecoder::new(packed), unpacked: 0 }), notes)
     }
 

@@ -32,7 +32,8 @@ type Workbook = Xlsx<BufReader<File>>;
 
 /// The workbook and the names of its visible worksheets. Its size must have been checked.
 pub(super) fn open(path: &Path) -> Result<(Workbook, Vec<String>)> {
-    let workbook = Workbook::new(BufReader::new(File::open(path).at(path)?)).map_err(|it| damaged(path, it))?;
+    let workbook =
+        Workbook::new(BufReader::new(crate::confinement::open(path).at(path)?)).map_err(|it| damaged(path, it))?;
     let sheets = workbook.sheets_metadata().iter();
     let shown = sheets.filter(|sheet| sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible);
     let names = shown.map(|sheet| sheet.name.clone()).take(MAX_WORKSHEETS).collect();
@@ -76,7 +77,7 @@ fn too_large(path: &Path) -> Error {
 
 /// Unpacks every part once into nothing, since the sizes that an archive claims may be false. Returns their sum.
 fn check_size(path: &Path) -> Result<u64> {
-    let file = File::open(path).at(path)?;
+    let file = crate::confinement::open(path).at(path)?;
     let allowed = FREE_UNPACKED_BYTES + MAX_PACKING_RATIO / 2 * file.metadata().at(path)?.len();
     let mut archive = zip::ZipArchive::new(BufReader::new(file)).map_err(|error| damaged(path, error))?;
     limits::check_count(path, archive.len(), MAX_PARTS, "parts in the workbook")?;

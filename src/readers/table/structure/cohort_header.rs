@@ -8,7 +8,7 @@ pub(crate) const NEEDS_RECORDING: &str =
     "a cohort sheet needs a column 'recording', with the path of one recording in each row";
 
 /// Each known column, and other names under which it is recognised.
-const KNOWN: [(&str, &[&str]); 20] = [
+const KNOWN: [(&str, &[&str]); 22] = [
     ("recording", &["recordings", "recording_file", "recording_path"]),
     ("subject", &["subject_id"]),
     ("ecg", &[]),
@@ -20,6 +20,8 @@ const KNOWN: [(&str, &[&str]); 20] = [
     ("states", &[]),
     ("state", &["sleep_state"]),
     ("rate_hz", &[]),
+    ("table_kind", &[]),
+    ("time_unit", &[]),
     ("group", &[]),
     ("pma_weeks", &["pma", "pma_wk", "pma_wks"]),
     ("ga_weeks", &["ga", "ga_wk", "ga_wks"]),

@@ -1,6 +1,5 @@
 //! The JSON files that describe a table of samples.
 
-use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -80,7 +79,7 @@ pub(crate) fn sidecars(path: &Path) -> Vec<PathBuf> {
 
 fn read_sidecar(path: &Path) -> Result<Map<String, Value>> {
     let mut bytes = Vec::new();
-    File::open(path).at(path)?.take(MAX_SIDECAR_BYTES + 1).read_to_end(&mut bytes).at(path)?;
+    crate::confinement::open(path).at(path)?.take(MAX_SIDECAR_BYTES + 1).read_to_end(&mut bytes).at(path)?;
     limits::check_count(path, bytes.len(), MAX_SIDECAR_BYTES as usize, "bytes or more")?;
     let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
     serde_json::from_str(&text).map_err(|error| Error::input(path, format!("not a JSON object: {error}")))

@@ -1,0 +1,90 @@
+// Cells that are pasted from a spreadsheet.
+
+/** Rows of cells from tab-separated text, in which a spreadsheet quotes a cell that has a line break. */
+function pastedCells(text) {
+  const rows = [[]];
+  const cell = /(?:"((?:[^"]|"")*)"|([^\t\n]*))(\t|\n|$)/y;
+  const plain = text.replace(/\r\n?/g, "\n").replace(/\n$/, "");
+  for (let match; (match = cell.exec(plain)); ) {
+    rows.at(-1).push((match[1]?.replaceAll('""', '"') ?? match[2]).replace(/\s+/g, " ").trim());
+    if (match[3] === "") break;
+    if (match[3] === "\n") rows.push([]);
+  }
+  return rows;
+}
+
+/** For each way of writing a recording's name, the recordings that it could mean. */
+function spellings() {
+  const found = new Map();
+  for (const recording of sheet.recordings()) {
+    const path = plainPath(recording);
+    const bare = [path, lastPart(path)].flatMap((name) => [name, name.replace(/\.\w+(\.gz)?$/, ""), name.replace(/_ecg(\.\w+)?$/, "")]);
+    for (const spelling of unique(bare)) found.set(spelling, [...(found.get(spelling) ?? []), recording]);
+  }
+  return found;
+}
+
+const plainPath = (text) => text.toLowerCase().replaceAll("\\", "/").replace(/^\.\//, "");
+
+/** Returns what was done, in words. */
+function paste(block, rowIndex, columnIndex) {
+  const known = spellings();
+  const recordingOf = (text = "") => (known.get(plainPath(text))?.length === 1 ? known.get(plainPath(text))[0] : null);
+  const matches = block[0].map((_, column) => block.slice(1).filter((row) => recordingOf(row[column])).length);
+  const named = block[0].findIndex((heading) => /^(recording|file)s?([ _]?(name|path))?$/i.test(heading));
+  const key = named >= 0 ? named : matches.indexOf(Math.max(...matches));
+  const hasNames = block[0].length > 1 && matches[key] > 0 && (named >= 0 || 2 * matches[key] >= block.length - 1);
+  if (hasNames && !recordingOf(block[0][key])) return pasteByName(block, key, recordingOf);
+  const isHeading = (text) => sheet.columns.some((name) => name.toLowerCase() === text.toLowerCase());
+  if (block.length > 1 && block[0].some((text) => text && isHeading(text))) {
+    const columns = block[0].map(columnCalled);
+    return pasteInPlace(block.slice(1), rowIndex, columns);
+  }
+  const columns = Array.from({ length: Math.max(...block.map((row) => row.length)) }, (_, offset) =>
+    (columnIndex + offset < sheet.columns.length ? columnIndex + offset : columnCalled("")));
+  return pasteInPlace(block, rowIndex, columns);
+}
+
+/** Adds the column if the sheet lacks it. */
+function columnCalled(heading) {
+  const place = sheet.columns.findIndex((name, index) => [name, sheet.key(index)].some((own) => own.toLowerCase() === heading.toLowerCase()));
+  return heading && place >= 0 ? place : sheet.addColumn(heading || `column_${sheet.columns.length + 1}`);
+}
+
+function pasteInPlace(rows, rowIndex, columns) {
+  const added = Math.max(0, rowIndex + rows.length - sheet.rows.length);
+  rows.forEach((cells, offset) => {
+    const row = (sheet.rows[rowIndex + offset] ??= sheet.newRow());
+    cells.slice(0, columns.length).forEach((text, index) => { row[columns[index]] = text; });
+  });
+  return `Pasted ${count(rows.length, "row")} in the order in which they were copied${added ? `, of which ${added} became new rows` : ""}. ` +
+    "Check that each stands beside the right recording.";
+}
+
+/** Each row goes to the recording that it names. A recording that is named several times gets a row for each. */
+function pasteByName([header, ...rows], key, recordingOf) {
+  const columns = header.map((heading, index) => (index === key ? -1 : columnCalled(heading)));
+  const [uses, unmatched] = [new Map(), []];
+  for (const cells of rows.filter((row) => row.some((text) => text))) {
+    const recording = recordingOf(cells[key]);
+    if (!recording) {
+      unmatched.push(cells[key] || "(no name)");
+      continue;
+    }
+    const [own, used] = [sheet.rowsOf(recording), uses.get(recording) ?? 0];
+    const row = own[used] ?? repeatRow(own.at(-1));
+    uses.set(recording, used + 1);
+    columns.forEach((column, index) => { if (column >= 0) row[column] = cells[index] ?? ""; });
+  }
+  const missed = sheet.recordings().length - uses.size;
+  return [`Matched the pasted rows to ${count(uses.size, "recording")} by their names.`,
+    unmatched.length > 0 && `${count(unmatched.length, "row")} named no single recording and ${unmatched.length === 1 ? "was" : "were"} ` +
+      `left out: ${unmatched.slice(0, 8).join(", ")}${unmatched.length > 8 ? " and others" : ""}.`,
+    missed > 0 && `${count(missed, "recording")} had no pasted row.`].filter((part) => part).join(" ");
+}
+
+function repeatRow(row) {
+  const copy = [...row];
+  sheet.rows.splice(sheet.rows.indexOf(row) + 1, 0, copy);
+  return copy;
+}
