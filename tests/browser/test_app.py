@@ -119,7 +119,7 @@ def test_from_an_empty_start_to_a_comparison(start_app, visit, ward, infant, sev
     expect(page.locator(".command")).to_contain_text("--measures mean_rr_ms")
     command = page.inner_text(".command")
     click(page, "Run")
-    expect(page.locator("#job")).to_contain_text("1 recording could not be used:broken")
+    expect(page.locator("#job li").first).to_contain_text("broken: The file is truncated")
     click(page, "Open the report", "report")
     report = page.frame_locator("iframe")
     expect(report.locator("body[data-ready]")).to_contain_text("Mean RR")
