@@ -53,6 +53,7 @@ async function analysisStep({ result }) {
   const earlier = results.find(({ name, choices }) => choices && (result === undefined || name === result))?.choices;
   if (result !== undefined || !sheet.form) sheet.form = formOf(earlier);
   const { form } = sheet;
+  const unclear = unique(sheet.rows.map((row) => knownGlimpse(readingOf(sheet.cell(row, "recording"), row)))).filter((glimpse) => glimpse?.state === "unclear").length;
   const [panel, command, replaces] = [element("div", { class: "stack" }), element("div"), caption()];
   const task = () => program.tasks.find(({ name }) => name === form.task);
   const values = () => (form.values[form.task] ??= {});
@@ -103,7 +104,8 @@ async function analysisStep({ result }) {
       element("div", { class: "field" }, element("label", { for: "flag-out" }, CONTROLS.out),
         element("input", { id: "flag-out", value: form.name, placeholder: usualName(form), autocomplete: "off", oninput: ({ target }) => { form.name = target.value.trim(); return describe(); } }), replaces),
       element("p", { id: "run-problem", class: "warning problem", role: "alert", hidden: true }),
-      toolbar(button("Run", run, { id: "run", class: "primary" }), element("span", { class: "caption" }, `on ${count(sheet.recordings().length, "recording")}`)))),
+      toolbar(button("Run", run, { id: "run", class: "primary" }), element("span", { class: "caption" }, `on ${count(sheet.recordings().length, "recording")}`,
+        unclear > 0 && [", of which ", element("a", { href: address("recordings") }, `${unclear} cannot be used until you make a choice`)])))),
     card(element("h2", {}, "The command that does the same"), command));
     return describe();
   }

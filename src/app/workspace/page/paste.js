@@ -1,5 +1,7 @@
 // Cells that are pasted from a spreadsheet.
 
+const FILE_HEADING = /^(recording|file)s?([ _]?(name|path))?$/i;
+
 /** Rows of cells from tab-separated text, in which a spreadsheet quotes a cell that has a line break. */
 function pastedCells(text) {
   const rows = [[]];
@@ -31,10 +33,13 @@ function paste(block, rowIndex, columnIndex) {
   const known = spellings();
   const recordingOf = (text = "") => (known.get(plainPath(text))?.length === 1 ? known.get(plainPath(text))[0] : null);
   const matches = block[0].map((_, column) => block.slice(1).filter((row) => recordingOf(row[column])).length);
-  const named = block[0].findIndex((heading) => /^(recording|file)s?([ _]?(name|path))?$/i.test(heading));
+  const named = block[0].findIndex((heading) => FILE_HEADING.test(heading));
   const key = named >= 0 ? named : matches.indexOf(Math.max(...matches));
   const hasNames = block[0].length > 1 && matches[key] > 0 && (named >= 0 || 2 * matches[key] >= block.length - 1);
-  if (hasNames && !recordingOf(block[0][key])) return pasteByName(block, key, recordingOf);
+  if (hasNames && !recordingOf(block[0][key])) {
+    // Files may be named after their infants, and then the names are also a column in their own right.
+    return pasteByName(block.slice(1), key, block[0].map((heading) => (FILE_HEADING.test(heading) ? -1 : columnCalled(heading))), recordingOf);
+  }
   const isHeading = (text) => sheet.columns.some((name) => name.toLowerCase() === text.toLowerCase());
   if (block.length > 1 && block[0].some((text) => text && isHeading(text))) {
     const columns = block[0].map(columnCalled);
@@ -42,6 +47,11 @@ function paste(block, rowIndex, columnIndex) {
   }
   const columns = Array.from({ length: Math.max(...block.map((row) => row.length)) }, (_, offset) =>
     (columnIndex + offset < sheet.columns.length ? columnIndex + offset : columnCalled("")));
+  // New names over old ones would leave the rest of each row with the wrong recording.
+  const own = columns.indexOf(sheet.place("recording"));
+  if (own >= 0 && columns.length > 1 && rowIndex < sheet.rows.length && recordingOf(block[0][own]) && sheet.cell(sheet.rows[rowIndex], "recording")) {
+    return pasteByName(block, own, columns.with(own, -1), recordingOf);
+  }
   return pasteInPlace(block, rowIndex, columns);
 }
 
@@ -62,8 +72,7 @@ function pasteInPlace(rows, rowIndex, columns) {
 }
 
 /** Each row goes to the recording that it names. A recording that is named several times gets a row for each. */
-function pasteByName([header, ...rows], key, recordingOf) {
-  const columns = header.map((heading, index) => (index === key ? -1 : columnCalled(heading)));
+function pasteByName(rows, key, columns, recordingOf) {
   const [uses, unmatched] = [new Map(), []];
   for (const cells of rows.filter((row) => row.some((text) => text))) {
     const recording = recordingOf(cells[key]);

@@ -22,9 +22,18 @@ function recordingRow(recording, index, row, redraw) {
   const glimpse = knownGlimpse(reading);
   const used = glimpse?.traces.filter((trace) => trace.used_as && !glimpse.problem) ?? [];
   const traces = used.length > 0 ? used.slice(0, 2) : glimpse?.traces.slice(0, MOST_TRACES_LISTED) ?? [];
-  const toggle = ({ target }) => {
-    sheet.change(() => (target.checked ? include : exclude)(recording));
+  const change = (apply) => {
+    closeDialog();
+    sheet.change(() => apply(recording));
     redraw();
+  };
+  const toggle = ({ target }) => {
+    const hasCells = sheet.rowsOf(recording).some((cells) => cells.filter((cell) => cell).length > 1);
+    if (target.checked || !hasCells) return change(target.checked ? include : exclude);
+    target.checked = true;
+    showDialog(`Leave out ${recording}?`, true,
+      element("p", {}, "Its row is deleted from the cohort sheet, together with what was entered there. The file stays on disk."),
+      toolbar(button("Leave it out", () => change(exclude), { class: "primary" }), button("Cancel", closeDialog)));
   };
   const status = !glimpse ? badge("", "Reading…") : {
     ready: () => [badge("good", "Ready"), glimpse.warnings.length > 0 && element("p", { class: "problem" }, worded(glimpse.warnings[0]),

@@ -3,6 +3,19 @@
 const resultName = ({ name }) => lastPart(name) || folderName(sheet.folder);
 const encodedPath = (...parts) => parts.filter((part) => part).map(encodeURIComponent).join("/");
 
+/** The results in the folder. Those of a sheet that has since been changed in a copy are run again on that copy. */
+async function listResults() {
+  await sheet.save();
+  const isCopyOf = (name) => sheet.stored?.name.startsWith(`${name.replace(/\.\w+$/, "")}-edited`);
+  return (await call("results", { folder: sheet.folder })).map((result) => (result.choices && isCopyOf(result.choices.sheet)
+    ? { ...result, is_outdated: true, choices: { ...result.choices, sheet: sheet.stored.name } } : result));
+}
+
+function resultOrigin({ choices }) {
+  if (!choices) return "Made by a command";
+  return taskTitle(choices.task) + (choices.sheet === sheet.stored?.name ? "" : `, from ${choices.sheet}`);
+}
+
 function resultBadge({ is_finished: isFinished, is_outdated: isOutdated }) {
   return !isFinished ? badge("asks", "Not finished") : isOutdated ? badge("asks", "Out of date") : badge("good", "Finished");
 }
@@ -28,11 +41,10 @@ function downloadsDialog(result, recording) {
 }
 
 async function resultsStep() {
-  await sheet.save();
-  const results = await call("results", { folder: sheet.folder });
+  const results = await listResults();
   if (results.length === 0) return [title("No results yet", "Results appear here once an analysis has run."), onward("Choose an analysis", "analysis")];
   const rows = results.map((result) => element("tr", {},
-    element("th", { scope: "row" }, resultName(result), element("span", { class: "caption" }, result.choices ? taskTitle(result.choices.task) : "Made by a command")),
+    element("th", { scope: "row" }, resultName(result), element("span", { class: "caption" }, resultOrigin(result))),
     element("td", {}, new Date(1000 * result.time_s).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" })),
     element("td", {}, resultBadge(result)),
     element("td", {}, toolbar(
@@ -46,9 +58,8 @@ async function resultsStep() {
 }
 
 async function reportStep({ result: name = "", recording: first = "" }) {
-  await sheet.save();
   const named = { folder: sheet.folder, result: name };
-  const [results, recordings] = await Promise.all([call("results", named), call("results/recordings", named)]);
+  const [results, recordings] = await Promise.all([listResults(), call("results/recordings", named)]);
   const result = results.find((other) => other.name === name);
   if (!result?.has_report) return resultsStep();
   const pageOf = (recording) => result.address + encodedPath(recording?.has_report && recording.name, "report.html");
