@@ -86,8 +86,8 @@ async function startRun(folder, choices) {
 /** `wish` names the recording. The review's Back link leads to `back`. */
 async function openReview(name, wish, back = location.hash) {
   if (!(await sheet.save())) return;
-  const { bar, cancel, show } = progressParts("review", "Finding the beats");
-  const dialog = showDialog(`Finding the beats of ${name}`, true, bar, toolbar(cancel));
+  const { bar, cancel, show } = progressParts("review", "Opening the review");
+  const dialog = showDialog(`Opening the review of ${name}`, true, bar, toolbar(cancel));
   const stop = guarded(() => call("review/cancel"));
   dialog.addEventListener("cancel", stop);
   const { end } = (await untilEnded("review", await call("review", wish), show)).state;

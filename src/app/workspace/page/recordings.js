@@ -42,7 +42,6 @@ function recordingRow(recording, index, row, redraw) {
     broken: () => badge("bad", "Cannot be read"),
   }[glimpse.state]();
   const action = (text, id, onclick, kind) => button(text, onclick, { id: `${id}-${index}`, "aria-label": `${text}: ${recording}`, class: kind });
-  const hasBeats = used.some((trace) => ["ecg", "beats"].includes(trace.used_as));
   const choose = () => chooseSignals(recording, redraw);
   return element("tr", { class: !row && "left-out" },
     element("td", {}, element("input", { type: "checkbox", id: `use-${index}`, checked: Boolean(row), "aria-label": `Use ${recording}`, onchange: toggle })),
@@ -51,8 +50,7 @@ function recordingRow(recording, index, row, redraw) {
       element("div", { class: "traces" }, traces.map((trace) => traceFigure(trace, glimpse.isTimeless)))),
     element("td", {}, status),
     element("td", {}, toolbar(glimpse?.state === "unclear" && action("Choose", "signals", choose, "primary"),
-      glimpse?.state === "ready" && action("Signals", "signals", choose),
-      hasBeats && action("Review", "review", () => openReview(recording, asRow(reading))))));
+      glimpse?.state === "ready" && [action("Signals", "signals", choose), action("Review", "review", () => openReview(recording, asRow(reading)))])));
 }
 
 function recordingsStep() {
