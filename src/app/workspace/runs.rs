@@ -12,7 +12,7 @@ use super::places::inside;
 use crate::Result;
 
 const DEMO: &str = "demo --out neorhythm-demo";
-const PRACTICE: &str = "simulate --cohort compare --infants 12 --hours 0.5 --out neorhythm-practice";
+const PRACTICE: &str = "simulate --cohort compare --infants 12 --hours 0.5 --effect 2 --out neorhythm-practice";
 
 #[derive(Deserialize)]
 pub(super) struct Wish {
