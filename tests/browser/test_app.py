@@ -240,6 +240,7 @@ def test_every_step_works_by_keyboard_at_tablet_width(start_app, visit, ward):
 
 
 def test_a_thousand_recordings_are_listed_and_only_those_in_view_are_read(start_app, visit, ward):
+    write_intervals(ward / "baby0.csv", 40)
     for number in range(994):
         os.link(ward / "baby0.csv", ward / f"night{number}.csv")
     page = visit(start_app(ward.parent).url)
@@ -318,6 +319,13 @@ def test_a_workbook_is_changed_in_a_copy(start_app, visit, ward):
     assert sheet_rows(ward / "infants-edited.csv") == [
         {"recording": "baby0.csv", "pma_weeks": "30+5", "group": "control"}
     ]
+
+
+def test_the_demo_leads_to_its_report_and_review(start_app, visit, tmp_path):
+    page = visit(start_app(tmp_path).url)
+    click(page, "Run the demo", "report")
+    expect(page.frame_locator("iframe").get_by_role("heading", name="simulated", exact=True)).to_be_visible()
+    expect(page.get_by_role("button", name="Review")).to_be_enabled()
 
 
 def test_every_study_is_offered_with_its_own_options(start_app, ward):

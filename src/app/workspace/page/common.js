@@ -145,6 +145,6 @@ function commandBox(command) {
     await navigator.clipboard.writeText(command);
     copy.textContent = "Copied";
   });
-  return [element("pre", { class: "command" }, command),
+  return [element("pre", { class: "command" }, command.split(/(--[\w-]+)/).map((part, index) => element("span", { class: index % 2 === 1 && "flag" }, part))),
     spread(element("span", { class: "caption" }, "Run it in the folder ", element("code", { class: "root" }, program.root)), copy)];
 }

@@ -82,7 +82,7 @@ function channelTable(signals, isTimeless, reading, choose) {
     radio("ecg", trace.name, `${trace.label} is the ECG`, index), radio("resp", trace.name, `${trace.label} is the breathing`, index)));
   const plain = (text, ...cells) => element("tr", {}, element("th", { scope: "row" }, text), element("td"), cells);
   return element("table", { class: "channels" }, headings("Channel", "Glimpse", CONTROLS.ecg, CONTROLS.resp), element("tbody", {}, rows,
-    plain("Choose by the labels", radio("ecg", "", "Choose the ECG by its label", "auto"), radio("resp", "", "Choose the breathing by its label", "auto")),
+    plain("Choose automatically", radio("ecg", "", "Choose the ECG automatically", "auto"), radio("resp", "", "Choose the breathing automatically", "auto")),
     plain("No breathing signal", element("td"), radio("resp", "none", "There is no breathing signal", "none"))));
 }
 
