@@ -63,11 +63,13 @@ pub(super) fn write(
         folder.stage(MODEL, model)?;
     }
     folder.stage(REPORT, report::study(&result, &settings.to_toml())?)?;
+    let study = run["study"].as_str().unwrap_or_default().to_owned();
     let text = record::of_findings(settings, settings.analysis.seed, &result.notes, run);
     mention_replaced(&out.join(record::FILE_NAME), &text, &mut notes);
     folder.stage(record::FILE_NAME, text)?;
     folder.discard_unstaged();
     let mut workbook = Workbook::new(members, MOST_CELLS);
+    workbook.study = study;
     workbook.say("Analysis", result.title.clone());
     result.tables.iter().for_each(|(name, table)| workbook.add(name, table));
     workbook.add_notes(&result.notes);

@@ -160,7 +160,7 @@ def test_a_figure_saves_at_a_column_width_with_its_words_and_on_white(results, v
     page.select_option("#event-kind", "bradycardia")
     change_view(page, lambda: page.locator("#events tbody tr").first.press("Enter"))
     words = " ".join(ElementTree.parse(save(page, page.locator("#timeline-card"), "Save SVG")).getroot().itertext())
-    assert all(part in words for part in ["Bradycardia at 0:", "ECG (mV)", "Bradycardia threshold", " beats"])
+    assert all(part in words for part in ["Bradycardia at 0:", "ECG (mV)", "Bradycardia threshold", " beat intervals"])
 
     # The list is one stop of the Tab key, and its last column is in view.
     assert page.locator("#events tr[tabindex='0']").count() == 1

@@ -31,12 +31,13 @@ function needsWidth({ kind, categories, samples }) {
 function figureText({ title, plot }, card) {
   const heading = card.closest("section").querySelector("h2").textContent;
   const unnamed = pointCounts(plot.layers ?? []).get("");
+  const caption = card.querySelector("figcaption")?.textContent ?? "";
   const sentences = [
-    card.querySelector("figcaption")?.textContent,
+    caption,
     unnamed && `The number of points is n = ${unnamed.toLocaleString("en")}.`,
     plot.kind === "boxes" && BOX_KEY,
     plot.kind === "roc" && "The dashed diagonal is the chance level.",
-    plot.kind === "forest" && "The dashed line marks no effect.",
+    plot.kind === "forest" && !/dashed/i.test(caption) && "The dashed line marks no effect.",
     DATA.source,
   ];
   return { title, subtitle: title.includes(heading) ? "" : heading, caption: sentences.filter(Boolean).join(" ") };

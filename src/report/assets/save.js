@@ -132,10 +132,12 @@ function frame(svg, { title, subtitle, caption }, hasText) {
 
 /** Those of the page's abbreviations that `texts` use, with their meanings. */
 function abbreviationsIn(texts) {
-  const words = new Set(texts.join(" ").split(/[^\p{L}\p{N}_]+/u));
+  const text = texts.join(" ");
+  const words = new Set(text.split(/[^\p{L}\p{N}_]+/u));
   const all = document.getElementById("abbreviations")?.textContent.replace(/^[^:]*: |\.$/g, "").split("; ") ?? [];
-  const used = all.filter((entry) => words.has(entry.split(", ")[0]));
-  return used.length ? `${used.join("; ")}.` : "";
+  const lacksMeaning = ([short, full]) => words.has(short) && !text.toLowerCase().includes(`${full} (${short})`.toLowerCase());
+  const used = all.filter((entry) => lacksMeaning(entry.split(", ")));
+  return used.length ? `Abbreviations: ${used.join("; ")}.` : "";
 }
 
 async function asPng(svgText) {

@@ -143,7 +143,8 @@ function rateRow(series, frame) {
   const axis = { range: [low, high], showticklabels: Boolean(range) };
   const inView = series.rates.subarray(...frame.view.map((time) => firstFrom(series.times, time)));
   const usable = inView.reduce((sum, rate) => sum + Number.isFinite(rate), 0);
-  const count = `${usable.toLocaleString("en")} ${series.name}${usable === 1 ? "" : "s"}`;
+  const noun = series.intervals ? `${series.name} interval` : series.name;
+  const count = `${usable.toLocaleString("en")} ${noun}${usable === 1 ? "" : "s"}`;
   const keys = [
     !isFew && "A line within a band is the median.",
     overlapping(series.unreadable, frame.view).length > 0 && "Grey shading marks time in which the signal was unreadable.",

@@ -129,7 +129,7 @@ fn bands(table: &Table) -> Option<Figure> {
                  in which the breathing signal is shifted in time. Above half the heart rate, RR \
                  intervals carry no independent information.",
         )
-        .basis(format!("It is based on {}.", words::counted(windows.unwrap_or(0), "window")))
+        .basis(format!("The figure is based on {}.", words::counted(windows.unwrap_or(0), "window")))
     })
 }
 

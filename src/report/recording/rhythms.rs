@@ -151,7 +151,7 @@ fn prsa_curves(table: &Table) -> Vec<Figure> {
                     "The curve is the mean across windows. Without coupling it shows only noise \
                      and slow oscillations.",
                 )
-                .basis(format!("It is based on {}.", words::counted(windows.unwrap_or(0), "window")))
+                .basis(format!("The figure is based on {}.", words::counted(windows.unwrap_or(0), "window")))
         })
     };
     let curves = [

@@ -60,10 +60,10 @@ fn of_measure(column: &str) -> Option<Explanation> {
 }
 
 /// In such an entry, the `*` in the label, the unit and the meaning stands for those of the other column.
-fn of_variant(table: &str, column: &str) -> Option<Explanation> {
+fn of_variant(study: &str, table: &str, column: &str) -> Option<Explanation> {
     matches(VARIANTS, column).find_map(|([_, label, unit, meaning], part)| {
         // The columns that `--clock` adds lack the unit of the one that they stand beside.
-        let other = find(table, part).or_else(|| declared(ANY_TABLE, &format!("{part}_s")))?;
+        let other = find(study, table, part).or_else(|| declared(ANY_TABLE, &format!("{part}_s")))?;
         Some(Explanation {
             label: label.replace('*', &other.label),
             unit: unit.replace('*', &other.unit),
@@ -73,24 +73,30 @@ fn of_variant(table: &str, column: &str) -> Option<Explanation> {
 }
 
 /// `compare` adds the condition, band or scale to a measure's name, as in `mean_r2_0.2_0.4`.
-fn of_measure_with_keys(table: &str, column: &str) -> Option<Explanation> {
-    let mut splits = column.rmatch_indices('_').filter(|_| table == "features").map(|(at, _)| column.split_at(at));
+fn of_measure_with_keys(is_compared: bool, column: &str) -> Option<Explanation> {
+    let mut splits = column.rmatch_indices('_').filter(|_| is_compared).map(|(at, _)| column.split_at(at));
     let (measure, keys) = splits.find_map(|(name, keys)| Some((of_measure(name)?, keys[1..].replace('_', ", "))))?;
     let meaning = format!("{} The end of the name gives the condition, band (Hz) or scale.", measure.meaning);
     Some(Explanation { label: format!("{} ({keys})", measure.label), meaning, ..measure })
 }
 
-/// `table` is the name of the table's file without `.csv`.
-pub(super) fn find(table: &str, column: &str) -> Option<Explanation> {
-    let mut found = declared(table, column)
-        .or_else(|| declared(ANY_TABLE, column))
+/// `study` may be empty, and `table` is the name of the table's file without `.csv`.
+pub(super) fn find(study: &str, table: &str, column: &str) -> Option<Explanation> {
+    let of_study = (!study.is_empty()).then(|| format!("{study}/{table}"));
+    let mut found = (of_study.as_deref().into_iter().chain([study, table, ANY_TABLE]))
+        .find_map(|section| declared(section, column))
         .or_else(|| of_measure(column))
-        .or_else(|| of_variant(table, column))
-        .or_else(|| of_measure_with_keys(table, column))?;
+        .or_else(|| of_variant(study, table, column))
+        .or_else(|| of_measure_with_keys((study, table) == ("compare", "features"), column))?;
     if ["summary", "periods"].contains(&table) && catalogue::is_windowed(column) {
         found.meaning += " This is the median over the windows.";
     }
     Some(found)
+}
+
+/// Whether a study declares this column for one of its tables. It may have added it to the rows of the cohort sheet.
+pub(super) fn is_declared_by(study: &str, table: &str, column: &str) -> bool {
+    matches(&format!("{study}/{table}"), column).next().is_some()
 }
 
 pub(super) fn is_known_in_sheet(heading: &str) -> bool {

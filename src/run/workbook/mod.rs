@@ -22,6 +22,8 @@ const SHEET_PREFIX: &str = "sheet_";
 /// The tables of one workbook.
 pub(super) struct Workbook<'a> {
     tables: Vec<(&'a str, Cow<'a, Table>)>,
+    /// The study whose tables these are, if any. Some columns have a meaning of their own in it.
+    pub study: String,
     /// The headings of the cohort sheet.
     sheet_columns: HashSet<&'a str>,
     columns: Table,
@@ -36,6 +38,7 @@ impl<'a> Workbook<'a> {
         let rows = members.iter().flat_map(|one| one.periods.iter().map(|own| &own.columns).chain([&one.columns]));
         let mut workbook = Self {
             tables: Vec::new(),
+            study: String::new(),
             sheet_columns: rows.flat_map(|row| &row.0).map(|(name, _)| name.as_ref()).collect(),
             columns: Table::with_columns(["sheet", "column", "label", "unit", "meaning"]),
             about: Table::with_columns(["topic", "text"]),
@@ -95,7 +98,7 @@ impl<'a> Workbook<'a> {
             let found = match self.heading_in_sheet(name, table, column) {
                 Some(heading) => Some(glossary::of_sheet_column(heading)),
                 // A model's term may be a column of the sheet, or one level of it, as in `caffeine=yes`.
-                None => glossary::find(name, column).or_else(|| {
+                None => glossary::find(&self.study, name, column).or_else(|| {
                     let heading = column.split('=').next().filter(|heading| self.sheet_columns.contains(heading));
                     heading.map(|_| glossary::of_sheet_column(column))
                 }),
@@ -110,6 +113,7 @@ impl<'a> Workbook<'a> {
         let is_heading = |heading: &&str| WITH_SHEET_COLUMNS.contains(&name) && self.sheet_columns.contains(heading);
         let is_ours = || {
             column == "recording"
+                || glossary::is_declared_by(&self.study, name, column)
                 || [("periods", "period"), ("fitted", "notes")].contains(&(name, column))
                 || table.column(&format!("{SHEET_PREFIX}{column}")).is_some()
         };

@@ -27,11 +27,13 @@ fn a_column_is_explained_by_its_table_the_catalogue_or_the_column_that_it_qualif
         ("events", "start_clock", "Start, time of day", "hh:mm:ss"),
         ("growth_charts", "centile_97", "Centile 97", "that of the feature"),
     ] {
-        let found = find(table, column).unwrap();
+        let found = find("", table, column).unwrap();
         assert_eq!((found.label.as_str(), found.unit.as_str()), (label, unit));
     }
-    assert!(find("features", "mean_r2_0.2_0.4").unwrap().label.ends_with("(0.2, 0.4)"));
-    assert_eq!(find("hrv", "unheard_of_low"), None);
+    assert!(find("compare", "features", "mean_r2_0.2_0.4").unwrap().label.ends_with("(0.2, 0.4)"));
+    assert_eq!(find("", "hrv", "unheard_of_low"), None);
+    let meanings = ["maturation", "before-event"].map(|study| find(study, "tests", "scale").unwrap().meaning);
+    assert_ne!(meanings[0], meanings[1]);
 }
 
 #[test]

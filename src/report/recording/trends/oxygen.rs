@@ -46,7 +46,7 @@ fn histogram(spo2: &Trend, [low, high]: [f64; 2]) -> Figure {
         "Time above the target range indicates hyperoxia only if the infant was receiving \
          supplemental oxygen.",
     )
-    .basis(format!("It is based on {} of valid SpO2.", describe_duration(spo2.valid_s(Span::ALL))))
+    .basis(format!("The figure is based on {} of valid SpO2.", describe_duration(spo2.valid_s(Span::ALL))))
 }
 
 fn oxygenation(results: &TrendResults) -> DisplayTable {

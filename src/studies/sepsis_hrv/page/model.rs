@@ -53,7 +53,7 @@ impl ModelPage<'_> {
         let [cases, controls] = self.roc.sizes();
         let curve = Curve::new(format!("Apparent AUC: {apparent}"), self.roc.curve());
         let figure = roc_figure("ROC curve of the model in its training data", vec![curve])
-            .basis(format!("It is based on {cases} cases and {controls} controls."));
+            .basis(format!("The figure is based on {cases} cases and {controls} controls."));
         result.sections.push(section.figures((!self.choice.chosen.is_empty()).then_some(figure)));
     }
 
