@@ -43,10 +43,10 @@ function figureText({ title, plot }, card) {
   return { title, subtitle: title.includes(heading) ? "" : heading, caption: sentences.filter(Boolean).join(" ") };
 }
 
-/** For each name, the number of labelled points, which stand for infants or recordings. */
+/** For each name, the number of points that stand for one infant or recording, and not for a group of them. */
 function pointCounts(layers) {
   const counts = new Map();
-  for (const { name, x, y } of layers.filter(({ labels }) => labels?.length)) {
+  for (const { name, x, y } of layers.filter(({ labels }) => labels?.length && !/^[\d,]+ infants?$/.test(labels[0]))) {
     const drawn = x.filter((_, index) => Number.isFinite(x[index]) && Number.isFinite(y[index]));
     counts.set(name, (counts.get(name) ?? 0) + drawn.length);
   }
