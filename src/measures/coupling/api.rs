@@ -55,7 +55,7 @@ pub fn transfer_entropy(
 ) -> Result<TransferEntropy> {
     check_series(&[("source", source), ("target", target)])?;
     let request = Request { lags: &[lag], with_tests: true, settings: &TransferEntropySettings::default(), seed };
-    let found = Pair::new([source, target], 0, request)?.transfer(0, lag, progress)??;
+    let found = Pair::new([source, target], 0, request)?.transfers(0, &[lag], progress)?.remove(0)?;
     progress.done()?;
     let [source_lags, target_lags] =
         [found.source_lags, found.target_lags].map(|lags| lags.into_iter().map(|lag| lag as usize).collect());

@@ -6,12 +6,10 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
-use super::neighbours::{GROUP, Group, Neighbours};
+use super::nearest::{GROUP, Nearest, for_each_place, stages_for};
+use super::neighbours::{Group, Neighbours};
 
 pub(super) const LANES: usize = 16;
-
-/// One sorting network keeps this many nearest distances, which fit in registers. A larger k takes several in a row.
-const STAGE: usize = 10;
 
 /// One coordinate of one point in every version.
 #[derive(Clone, Copy, Default)]
@@ -45,23 +43,6 @@ pub(super) fn count(
     dispatch!(level, simd => count_with(simd, neighbours, versions, k, conditioned))
 }
 
-/// Repeats a statement for each place in a group. Constant indices keep the group in registers at any optimisation level.
-macro_rules! for_each_place {
-    ($place:ident => $body:expr) => {
-        for_each_place!($place => $body; 0 1 2 3 4 5 6 7)
-    };
-    ($place:ident => $body:expr; $($index:literal)+) => {
-        $({ let $place = $index; $body; })+
-    };
-}
-
-/// Puts each listed pair of `values` in ascending order.
-macro_rules! exchange {
-    ($values:ident: $(($low:literal, $high:literal))+) => {
-        $( ($values[$low], $values[$high]) = ($values[$low].min($values[$high]), $values[$low].max($values[$high])); )+
-    };
-}
-
 #[inline(always)]
 fn count_with<S: Simd>(
     simd: S,
@@ -75,9 +56,7 @@ fn count_with<S: Simd>(
     let (a, more_a) = (&versions.a[0][..points], &versions.a[1..]);
     let mut counts = vec![LaneCounts::default(); neighbours.queries.len()];
     let mut distances = vec![[[zero; 2]; GROUP]; points.div_ceil(GROUP)];
-    // Filling the spare places with zeros leaves the k-th nearest in the last.
-    let mut none_yet = vec![[far; STAGE]; k.div_ceil(STAGE)];
-    none_yet[0][..k.next_multiple_of(STAGE) - k].fill(zero);
+    let none_yet = stages_for(k, zero, far);
     let mut stages = none_yet.clone();
 
     for ((query, groups), counts) in neighbours.iter().zip(&mut counts) {
@@ -146,7 +125,7 @@ impl<S: Simd> View<S> {
         groups: &[Group],
         (a, more_a): Columns,
         b: &[Lanes],
-        mut nearest: impl Nearest<S>,
+        mut nearest: impl Nearest<S, S::i32s>,
         distances: &mut [[[S::i32s; 2]; GROUP]],
     ) -> (S::i32s, usize) {
         let (a_centre, b_centre) = (self.load(&a[self.query]), self.load(&b[self.query]));
@@ -188,50 +167,5 @@ impl<S: Simd> View<S> {
             count -= radius.simd_gt(self.widened((self.load(lanes) - centre).abs(), more_a, point)).to_vector();
         }
         count
-    }
-}
-
-/// The smallest distances offered so far, in ascending order in each lane.
-trait Nearest<S: Simd> {
-    /// Returns the distances that there is no longer room for.
-    fn offer(&mut self, distances: [S::i32s; GROUP]) -> [S::i32s; GROUP];
-    fn kth(&self) -> S::i32s;
-}
-
-impl<S: Simd> Nearest<S> for [S::i32s; STAGE] {
-    /// Sorts the offer, keeps the smaller of each opposite pair, and sorts the rising and falling run that results.
-    #[inline(always)]
-    fn offer(&mut self, mut distances: [S::i32s; GROUP]) -> [S::i32s; GROUP] {
-        exchange!(distances: (0, 2) (1, 3) (4, 6) (5, 7) (0, 4) (1, 5) (2, 6) (3, 7) (0, 1) (2, 3) (4, 5) (6, 7));
-        exchange!(distances: (2, 4) (3, 5) (1, 4) (3, 6) (1, 2) (3, 4) (5, 6));
-        let mut kept = *self;
-        for_each_place!(place => {
-            let (held, offered) = (kept[STAGE - 1 - place], distances[place]);
-            (kept[STAGE - 1 - place], distances[place]) = (held.min(offered), held.max(offered));
-        });
-        exchange!(kept: (0, 8) (1, 9) (2, 6) (3, 7) (4, 8) (5, 9) (2, 4) (3, 5) (6, 8) (7, 9));
-        exchange!(kept: (0, 1) (2, 3) (4, 5) (6, 7) (8, 9));
-        *self = kept;
-        distances
-    }
-
-    #[inline(always)]
-    fn kth(&self) -> S::i32s {
-        self[STAGE - 1]
-    }
-}
-
-impl<S: Simd> Nearest<S> for &mut [[S::i32s; STAGE]] {
-    #[inline(always)]
-    fn offer(&mut self, mut distances: [S::i32s; GROUP]) -> [S::i32s; GROUP] {
-        for stage in self.iter_mut() {
-            distances = Nearest::<S>::offer(stage, distances);
-        }
-        distances
-    }
-
-    #[inline(always)]
-    fn kth(&self) -> S::i32s {
-        self[self.len() - 1][STAGE - 1]
     }
 }

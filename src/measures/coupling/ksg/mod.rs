@@ -1,9 +1,13 @@
 //! Conditional mutual information by nearest neighbours (Kraskov 2004, algorithm 1; Frenzel and Pompe 2007).
 
+mod contest;
 pub(super) mod grid;
 mod kernel;
+mod nearest;
 mod neighbours;
 pub(super) mod plain;
+mod screen;
+mod single;
 #[cfg(test)]
 mod tests;
 
@@ -13,6 +17,7 @@ use rayon::prelude::*;
 
 use crate::dsp::random::Random;
 use crate::{Progress, Result};
+pub(super) use contest::{Contest, can_be_screened};
 use kernel::{LANES, LaneCounts, Lanes, Versions};
 use neighbours::Neighbours;
 
@@ -76,17 +81,6 @@ impl<'a> Estimator<'a> {
             ordering,
             harmonic: plain::harmonic_numbers(b.len()),
         }
-    }
-
-    /// The same estimator with another k, which is below the number of points.
-    pub fn with_k(self, k: usize) -> Self {
-        Self { k, ..self }
-    }
-
-    /// A version in which `a` and B are each shuffled.
-    pub fn shuffling_both(&self, a: &[i32], random: &mut Random) -> Version {
-        // Without a Z only their order relative to each other counts, and one shuffle does the work of two.
-        Version { b: self.conditioned.then(|| shuffled(self.b, random)), ..Version::shuffling(a, random) }
     }
 
     /// One estimate a version. `progress` is only checked.

@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use fearless_simd::{Level, dispatch};
 
-/// The kernel takes neighbours this many at a time.
-pub(super) const GROUP: usize = 8;
+use super::nearest::GROUP;
 
 /// Some neighbours of one point. Spare places are infinitely far away.
 #[derive(Clone, Copy)]

@@ -10,9 +10,13 @@ pub(super) struct Counts {
 
 /// I(A;B|Z) in nats. The columns are of one length, which is above `k`.
 pub(crate) fn estimate(a: &[&[f64]], b: &[f64], z: &[&[f64]], k: usize) -> f64 {
-    let harmonic = harmonic_numbers(b.len());
-    let term = |counts: Counts| harmonic[counts.z] - harmonic[counts.az] - harmonic[counts.bz];
-    harmonic[k - 1] + (0..b.len()).map(|query| term(count(a, b, z, k, query))).sum::<f64>() / b.len() as f64
+    from_counts((0..b.len()).map(|query| count(a, b, z, k, query)).collect(), k, &harmonic_numbers(b.len()))
+}
+
+/// The estimate, given the counts of every point.
+pub(super) fn from_counts(counts: Vec<Counts>, k: usize, harmonic: &[f64]) -> f64 {
+    let term = |counts: &Counts| harmonic[counts.z] - harmonic[counts.az] - harmonic[counts.bz];
+    harmonic[k - 1] + counts.iter().map(term).sum::<f64>() / counts.len() as f64
 }
 
 /// Entry n is 1 + 1/2 + ... + 1/n, which is the digamma function at n + 1 but for a constant that cancels.

@@ -1,9 +1,9 @@
 //! Non-uniform embedding: the past values that say most about the target's present, chosen one by one (Montalto 2014).
 
 use super::TransferEntropySettings;
-use crate::dsp::describe::{mean, quantile_in_place, standard_deviation};
+use crate::dsp::describe::{mean, quantile, standard_deviation};
 use crate::dsp::random::Random;
-use crate::measures::coupling::ksg::{BATCH, Estimator, Version};
+use crate::measures::coupling::ksg::{BATCH, Contest, Version, can_be_screened};
 use crate::{Progress, Result};
 
 /// A past value of one series, by its lag in an [`Aligned`] pair.
@@ -34,6 +34,7 @@ pub(super) struct Aligned<'a> {
     source: &'a [i32],
     target: &'a [i32],
     longest_lag: usize,
+    screened: bool,
 }
 
 impl<'a> Aligned<'a> {
@@ -42,7 +43,8 @@ impl<'a> Aligned<'a> {
         let lost = offset.unsigned_abs() as usize;
         let (early, late) = (0..target.len() - lost, lost..target.len());
         let (of_source, of_target) = if offset < 0 { (late, early) } else { (early, late) };
-        Self { source: &source[of_source], target: &target[of_target], longest_lag }
+        let (source, target) = (&source[of_source], &target[of_target]);
+        Self { source, target, longest_lag, screened: can_be_screened(&[source, target]) }
     }
 
     /// The number of pairs.
@@ -62,6 +64,12 @@ impl<'a> Aligned<'a> {
         &series[self.longest_lag - lag..self.len() - lag]
     }
 
+    /// For information about the target's present, given `terms`.
+    pub fn contest(&self, terms: impl IntoIterator<Item = Term>, k: usize) -> Contest<'a> {
+        let known: Vec<_> = terms.into_iter().map(|term| self.column(term)).collect();
+        Contest::new(self.present(), &known, k, self.screened)
+    }
+
     /// The source's column at any lag, its end joined to its start.
     pub fn source_at(&self, lag: usize) -> Vec<i32> {
         let (before, from) = self.source.split_at((self.longest_lag + self.len() - lag % self.len()) % self.len());
@@ -71,46 +79,44 @@ impl<'a> Aligned<'a> {
     }
 }
 
-pub(super) struct Embedding<'a> {
+pub(super) struct Embedding {
     pub terms: Vec<Term>,
-    /// Estimates information about the target's present, given `terms`.
-    pub estimator: Estimator<'a>,
+    /// The candidate that did not beat its surrogates.
+    pub refused: Option<Term>,
 }
 
 /// Adds to `terms` the most informative of `candidates`, for as long as it beats its surrogates.
 ///
 /// Each step draws from its own part of `random`, so its verdict does not depend on how the search got there.
-pub(super) fn select<'a>(
-    aligned: &Aligned<'a>,
+pub(super) fn select(
+    aligned: &Aligned,
     mut terms: Vec<Term>,
     mut candidates: Vec<Term>,
     settings: &TransferEntropySettings,
     random: &Random,
     progress: &Progress,
-) -> Result<Embedding<'a>> {
+) -> Result<Embedding> {
     candidates.retain(|candidate| !terms.contains(candidate));
     loop {
-        let known: Vec<_> = terms.iter().map(|&term| aligned.column(term)).collect();
-        let estimator = Estimator::new(aligned.present(), &known, settings.neighbours);
+        let mut contest = aligned.contest(terms.iter().copied(), settings.neighbours);
         let versions = candidates.iter().map(|&term| Version::of(vec![aligned.column(term).to_vec()]));
-        let gains = estimator.estimates(versions, progress)?;
+        let gains = contest.enter(versions, progress)?;
         // Of equal gains the first wins, so the target's own past comes before a copy of it in the source.
-        let Some((best, &gain)) = gains.iter().enumerate().rev().max_by(|a, b| a.1.total_cmp(b.1)) else {
-            return Ok(Embedding { terms, estimator });
-        };
+        let Some(best) = contest.best(gains) else { return Ok(Embedding { terms, refused: None }) };
         let mut random = random.clone();
         random.set_stream(terms.len() as u64);
-        if !beats_surrogates(&estimator, aligned.column(candidates[best]), gain, settings, &mut random, progress)? {
-            return Ok(Embedding { terms, estimator });
+        if !beats_surrogates(&mut contest, best, aligned.column(candidates[best]), settings, &mut random, progress)? {
+            return Ok(Embedding { terms, refused: Some(candidates[best]) });
         }
         terms.push(candidates.remove(best));
     }
 }
 
+/// `gain` is the entry of `candidate` in the contest.
 fn beats_surrogates(
-    estimator: &Estimator,
+    contest: &mut Contest,
+    gain: usize,
     candidate: &[i32],
-    gain: f64,
     settings: &TransferEntropySettings,
     random: &mut Random,
     progress: &Progress,
@@ -119,19 +125,34 @@ fn beats_surrogates(
     let decisive = settings.surrogates - (settings.keep_quantile * (settings.surrogates - 1) as f64) as usize;
     let mut null = Vec::with_capacity(settings.surrogates);
     while null.len() < settings.surrogates {
-        let versions = (null.len()..settings.surrogates).take(BATCH);
-        null.extend(estimator.estimates(versions.map(|_| estimator.shuffling_both(candidate, random)), progress)?);
-        let reaching = null.iter().filter(|&&surrogate| surrogate >= gain).count();
-        if reaching >= decisive {
+        let draws = (null.len()..settings.surrogates).take(BATCH);
+        let versions: Vec<Version> = draws.map(|_| contest.shuffling_both(candidate, random)).collect();
+        null.extend(contest.enter(versions, progress)?);
+        let count = |has: &dyn Fn(usize) -> bool| null.iter().filter(|&&entry| has(entry)).count();
+        let at_most = count(&|entry| contest.clearly_reaches(entry, gain) != Some(false));
+        if at_most >= decisive
+            && (count(&|entry| contest.clearly_reaches(entry, gain) == Some(true)) >= decisive
+                || count(&|entry| contest.reaches(entry, gain)) >= decisive)
+        {
             return Ok(false);
         }
         // The quantile lies between two surrogates, so it is surely below the gain only with one to spare.
-        if reaching + (settings.surrogates - null.len()) + 1 < decisive {
+        if at_most + (settings.surrogates - null.len()) + 1 < decisive {
             return Ok(true);
         }
-        if reaching == 0 && gain > mean(&null) + settings.keep_at_once_sd * standard_deviation(&null) {
+        let rough: Vec<f64> = null.iter().map(|&entry| contest.rough_nats(entry)).collect();
+        let far_above = mean(&rough) + settings.keep_at_once_sd * standard_deviation(&rough);
+        if at_most == 0 && contest.rough_nats(gain) > far_above {
             return Ok(true);
         }
     }
-    Ok(gain > quantile_in_place(&mut null, settings.keep_quantile))
+    // Only those two count, and the rough order puts them within a place of their own.
+    null.sort_by(|&a, &b| contest.rough_nats(b).total_cmp(&contest.rough_nats(a)));
+    let near_quantile = decisive.saturating_sub(3)..=decisive;
+    let nats = |(place, &entry): (usize, &usize)| match near_quantile.contains(&place) {
+        true => contest.nats(entry),
+        false if place < decisive => f64::MAX,
+        false => f64::MIN,
+    };
+    Ok(contest.nats(gain) > quantile(&null.iter().enumerate().map(nats).collect::<Vec<_>>(), settings.keep_quantile))
 }

@@ -1,6 +1,7 @@
 //! Lagged transfer entropy with non-uniform embedding (Lucchini 2020).
 
 mod embedding;
+mod pair;
 mod segments;
 mod significance;
 mod table;
@@ -10,11 +11,9 @@ mod validation;
 
 use rayon::prelude::*;
 
-use super::ksg::{Estimator, Version, grid};
-use crate::dsp::random::stream;
-use crate::recording::{Absent, Measure};
+use crate::recording::Measure;
 use crate::{Progress, Result};
-use embedding::{Aligned, Term};
+use pair::Pair;
 pub(crate) use segments::{Segment, segments_by_state};
 pub(crate) use table::{FAMILY, SERIES_NAMES, TRANSFER_ENTROPY, pair_table, table};
 pub(crate) use validation::{DELAYS_TO_Y, Processes};
@@ -87,7 +86,7 @@ impl TransferEntropySettings {
 #[derive(Clone, Copy)]
 pub(crate) struct Request<'a> {
     pub lags: &'a [usize],
-    /// Whether to compute `p_value` and `p_shift`, which take about half the time.
+    /// Whether to compute `p_value` and `p_shift`.
     pub with_tests: bool,
     pub settings: &'a TransferEntropySettings,
     pub seed: u64,
@@ -121,84 +120,13 @@ pub(crate) struct Transfer {
 /// The series are finite and of one length.
 pub(crate) fn profile(series: [&[f64]; 2], key: u64, request: Request, progress: &Progress) -> Result<Vec<Lagged>> {
     let pair = Pair::new(series, key, request);
-    let tasks: Vec<_> =
-        [0, 1].into_iter().flat_map(|source| request.lags.iter().map(move |&lag| (source, lag))).collect();
-    let step = progress.each_of(tasks.len());
-    let run = |&(source, lag): &(usize, usize)| {
-        let transfer = match &pair {
-            Ok(pair) => pair.transfer(source, lag, &step)?,
-            Err(absent) => Err(absent.clone()),
+    let step = progress.each_of(2 * request.lags.len());
+    let direction = |source: usize| {
+        let transfers = match &pair {
+            Ok(pair) => pair.transfers(source, request.lags, &step)?,
+            Err(absent) => request.lags.iter().map(|_| step.done().map(|()| Err(absent.clone()))).collect::<Result<_>>()?,
         };
-        step.done().map(|()| Lagged { source, lag, transfer })
+        Ok(request.lags.iter().zip(transfers).map(|(&lag, transfer)| Lagged { source, lag, transfer }).collect())
     };
-    tasks.par_iter().map(run).collect()
-}
-
-/// Two series, standardised and dithered.
-pub(super) struct Pair<'a> {
-    series: Vec<Vec<i32>>,
-    key: u64,
-    request: Request<'a>,
-}
-
-impl<'a> Pair<'a> {
-    pub fn new(series: [&[f64]; 2], key: u64, request: Request<'a>) -> Measure<Self> {
-        Self::check_length(series[0].len(), 0, request.settings)?;
-        let standardised: Option<Vec<_>> = series.into_iter().map(grid::standardised).collect();
-        let standardised = standardised.ok_or(Absent::new("one of the two series does not vary"))?;
-        let mut random = stream(request.seed, "transfer entropy dither", key);
-        Ok(Self { series: grid::on_grid(&standardised, request.settings.dither_sd, &mut random), key, request })
-    }
-
-    fn check_length(length: usize, lag: usize, settings: &TransferEntropySettings) -> Measure<()> {
-        // With fewer points most of them are each point's neighbours, and every estimate is near 0.
-        let needed = lag.saturating_add(settings.candidate_lags + (3 * settings.neighbours).max(20));
-        if length >= needed {
-            return Ok(());
-        }
-        Err(Absent::new(format!("{length} values are too few: lag {lag} needs at least {needed}")))
-    }
-
-    /// From the series at place `source` to the other. `progress` is only checked.
-    pub fn transfer(&self, source: usize, lag: usize, progress: &Progress) -> Result<Measure<Transfer>> {
-        let Request { settings, seed, with_tests, .. } = self.request;
-        if let Err(absent) = Self::check_length(self.series[0].len(), lag, settings) {
-            return Ok(Err(absent));
-        }
-        let offset = settings.source_offset(source, lag);
-        let aligned = Aligned::new(&self.series[source], &self.series[1 - source], offset, settings.candidate_lags);
-        let random = |purpose: &str| stream(seed, &format!("transfer entropy {purpose} {source} {lag}"), self.key);
-
-        let lags = 1..=settings.candidate_lags;
-        let candidates = lags.clone().map(Term::Target).chain(lags.map(Term::Source)).collect();
-        let kept = embedding::select(&aligned, Vec::new(), candidates, settings, &random("embedding"), progress)?.terms;
-        let (source_lags, target_lags) = Term::split(&kept);
-
-        let (mut te_nats, mut p_shift) = (0.0, Ok(1.0));
-        if !source_lags.is_empty() {
-            let past: Vec<_> = target_lags.iter().map(|&lag| aligned.column(Term::Target(lag))).collect();
-            let estimator = Estimator::new(aligned.present(), &past, settings.neighbours);
-            let shifted = |shift| Version::of(source_lags.iter().map(|lag| aligned.source_at(lag + shift)).collect());
-            let shifts = significance::random_shifts(aligned.len(), settings, &mut random("shifts"));
-            let tested = shifts.iter().flatten().copied().filter(|_| with_tests);
-            let estimates = estimator.estimates(std::iter::once(0).chain(tested).map(shifted), progress)?;
-            te_nats = estimates[0];
-            p_shift = shifts.map(|_| super::ksg::surrogate_p_value(te_nats, &estimates[1..]));
-        }
-        let calibrated = if with_tests {
-            significance::calibrated(&aligned, &kept, settings, &random("embedding"), progress)?
-        } else {
-            p_shift = Err(Absent::new("not tested"));
-            Err(Absent::new("not tested"))
-        };
-        Ok(Ok(Transfer {
-            te_nats,
-            source_lags: source_lags.iter().map(|&lag| lag as i64 + offset).collect(),
-            target_lags: target_lags.iter().map(|&lag| lag as i64).collect(),
-            points: aligned.present().len(),
-            p_value: calibrated.clone().map(|test| test.p_value),
-            p_floor: calibrated.map(|test| test.p_floor),
-            p_shift,
-        }))
-    }
+    Ok((0..2).into_par_iter().map(direction).collect::<Result<Vec<Vec<_>>>>()?.concat())
 }

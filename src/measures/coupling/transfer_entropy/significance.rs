@@ -3,9 +3,9 @@
 use rand::RngExt;
 
 use super::TransferEntropySettings;
-use super::embedding::{self, Aligned, Term};
+use super::embedding::{self, Aligned, Embedding, Term};
 use crate::dsp::random::Random;
-use crate::measures::coupling::ksg::Version;
+use crate::measures::coupling::ksg::{Contest, Version};
 use crate::recording::{Absent, Measure};
 use crate::{Progress, Result};
 
@@ -31,41 +31,76 @@ pub(super) struct Calibrated {
     pub p_floor: f64,
 }
 
-/// Ranks the best of the source's candidate lags among the best of every other run of as many circular shifts.
+/// Whether so many pairs can be tested.
+pub(super) fn check_length(pairs: usize, settings: &TransferEntropySettings) -> Measure<()> {
+    let needed = VALUES_PER_CANDIDATE * settings.candidate_lags;
+    if pairs < needed { Err(Absent::new(format!("needs at least {needed} paired values"))) } else { Ok(()) }
+}
+
+/// For each of `offsets`, ranks the best of the source's candidate lags, read that much further back, among the best of
+/// every other run of as many circular shifts.
 ///
 /// The target's embedding is chosen without the source, and each shift gets the same pick of lags as the real
 /// alignment. So if the series are unrelated, no shift is favoured.
 ///
-/// `kept` is the embedding that was chosen from both series with the same `random`.
+/// `chosen` is the embedding that was chosen from both series with the same `random`, if that was done.
 pub(super) fn calibrated(
     aligned: &Aligned,
-    kept: &[Term],
+    chosen: Option<&Embedding>,
+    offsets: &[i64],
     settings: &TransferEntropySettings,
     random: &Random,
     progress: &Progress,
-) -> Result<Measure<Calibrated>> {
+) -> Result<Vec<Calibrated>> {
     let (length, run) = (aligned.len(), settings.candidate_lags);
-    if length < VALUES_PER_CANDIDATE * run {
-        return Ok(Err(Absent::new(format!("needs at least {} paired values", VALUES_PER_CANDIDATE * run))));
-    }
-    let own_past = (1..=run).map(Term::Target).collect();
-    // Up to its first source term, that search took the very steps that a search without the source would.
-    let settled = kept.iter().copied().take_while(|term| matches!(term, Term::Target(_))).collect();
-    let estimator = embedding::select(aligned, settled, own_past, settings, random, progress)?.estimator;
-    let estimator = estimator.with_k(settings.test_neighbours.min(aligned.present().len() / 3));
-    let shifted = |lag| Version::of(vec![aligned.source_at(lag)]);
-    let largest = |gains: &[f64]| gains.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    let own_past = terms_without_source(aligned, chosen, settings, random, progress)?;
+    let mut contest = aligned.contest(own_past, settings.test_neighbours.min(aligned.present().len() / 3));
+    let shifted = |earlier: usize| Version::of(vec![aligned.source_at(earlier + 1)]);
+    let firsts = offsets.iter().map(|offset| offset.rem_euclid(length as i64) as usize);
 
-    let runs = settings.surrogates + 1;
-    let (best, least_rank): (Vec<f64>, usize) = if length <= settings.all_shifts_up_to_beats.max(runs * run) {
-        let mut gains = estimator.estimates((1..=length).map(shifted), progress)?;
-        gains.extend_from_within(..run - 1);
-        (gains.windows(run).map(largest).collect(), run)
-    } else {
-        let lags = (0..runs).flat_map(|index| (1..=run).map(move |lag| index * length / runs + lag));
-        (estimator.estimates(lags.map(shifted), progress)?.chunks(run).map(largest).collect(), 1)
+    let spaced_runs = settings.surrogates + 1;
+    if length <= settings.all_shifts_up_to_beats.max(spaced_runs * run) {
+        contest.enter((0..length).map(shifted), progress)?;
+        let runs_from = |first| (first..first + length).map(|start| (start..start + run).map(|entry| entry % length));
+        return Ok(firsts.map(|first| rank_of_first(&contest, runs_from(first), run)).collect());
+    }
+    let test = |first: usize| {
+        let starts = (0..spaced_runs).map(|index| first + index * length / spaced_runs);
+        let entries = contest.enter(starts.flat_map(|start| start..start + run).map(shifted), progress)?;
+        Ok(rank_of_first(&contest, entries.step_by(run).map(|start| start..start + run), 1))
     };
-    let share = |rank: usize| rank as f64 / best.len() as f64;
-    let rank = best.iter().filter(|&&gain| gain >= best[0]).count();
-    Ok(Ok(Calibrated { p_value: share(rank), p_floor: share(least_rank) }))
+    firsts.map(test).collect()
+}
+
+fn terms_without_source(
+    aligned: &Aligned,
+    chosen: Option<&Embedding>,
+    settings: &TransferEntropySettings,
+    random: &Random,
+    progress: &Progress,
+) -> Result<Vec<Term>> {
+    // Until it tried a source term, that search took the very steps that a search without the source would.
+    let is_own = |term: &Term| matches!(term, Term::Target(_));
+    let settled = chosen.iter().flat_map(|chosen| chosen.terms.iter().copied().take_while(is_own)).collect();
+    if chosen.is_some_and(|chosen| chosen.terms.iter().chain(&chosen.refused).all(is_own)) {
+        return Ok(settled);
+    }
+    let own_past = (1..=settings.candidate_lags).map(Term::Target).collect();
+    Ok(embedding::select(aligned, settled, own_past, settings, random, progress)?.terms)
+}
+
+/// The share of the runs of entries that reach the best of the first, which at least `least` of them must.
+fn rank_of_first<Run>(contest: &Contest, runs: impl Iterator<Item = Run>, least: usize) -> Calibrated
+where
+    Run: DoubleEndedIterator<Item = usize> + Clone,
+{
+    let runs: Vec<Run> = runs.collect();
+    let real = contest.best(runs[0].clone()).expect("there is at least one candidate lag");
+    // A close call is settled only if its run has no clear one, and the last first, since the next runs have it too.
+    let reaches = |run: &&Run| {
+        Run::clone(run).any(|entry| contest.clearly_reaches(entry, real) == Some(true))
+            || Run::clone(run).rev().any(|entry| contest.reaches(entry, real))
+    };
+    let share = |rank: usize| rank as f64 / runs.len() as f64;
+    Calibrated { p_value: share(runs.iter().filter(reaches).count()), p_floor: share(least) }
 }

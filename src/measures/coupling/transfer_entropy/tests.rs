@@ -9,7 +9,7 @@ use crate::testing::assert_close;
 /// From `source` to `target` at one lag, with the default settings.
 fn transfer(source: &[f64], target: &[f64], lag: usize, with_tests: bool, key: u64) -> Transfer {
     let request = Request { lags: &[], with_tests, settings: &TransferEntropySettings::default(), seed: 0 };
-    Pair::new([source, target], key, request).unwrap().transfer(0, lag, &Progress::default()).unwrap().unwrap()
+    Pair::new([source, target], key, request).unwrap().transfers(0, &[lag], &Progress::default()).unwrap().remove(0).unwrap()
 }
 
 /// y(n) = `memory` y(n - 1) + `weight` source(n - `delay`) + noise.
