@@ -3,7 +3,7 @@
 use super::breaths::median_interval_s;
 use super::{Analysis, AnalysisSettings, Physiology};
 use crate::detect::clean::Cleaning;
-use crate::dsp::describe::median;
+use crate::dsp::describe::{median, quantile_in_place};
 use crate::measures::catalogue;
 use crate::recording::{Cell, EventKind, Label, Row, Table};
 
@@ -34,7 +34,7 @@ impl Analysis {
             .with("breaths", physiology.breaths.as_ref().map(|breaths| breaths.len()))
             .with("breathing_usable_fraction", physiology.breaths.as_ref().map(|_| readable))
             .with("breath_interval_s", breaths.map(median_interval_s))
-            .with("median_heart_rate_bpm", median(&rates_bpm.collect::<Vec<_>>()));
+            .with("median_heart_rate_bpm", quantile_in_place(&mut rates_bpm.collect::<Vec<_>>(), 0.5));
         if physiology.wants_clock {
             for (name, time_s) in [("start", physiology.span.start_s), ("end", physiology.span.end_s)] {
                 let (day, time) = physiology.clock.map(|clock| clock.read(time_s, false)).unzip();

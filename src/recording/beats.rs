@@ -1,5 +1,7 @@
 //! Beats and breaths, which keep their clock time whatever cleaning does to their intervals.
 
+use std::ops::Range;
+
 use super::{Cell, Span, Table};
 
 choices! {
@@ -125,13 +127,25 @@ impl Beats {
     }
 
     pub fn table(&self) -> Table {
+        self.table_of(0..self.len())
+    }
+
+    /// [`Self::table`] in one or more parts, for weeks of beats take much more room there than here.
+    pub fn table_in_parts(&self, beats_in_part: usize) -> impl Iterator<Item = Table> {
+        let firsts = (0..self.len().max(1)).step_by(beats_in_part);
+        firsts.map(move |first| self.table_of(first..self.len().min(first + beats_in_part)))
+    }
+
+    /// These beats, each after the removed ones before it.
+    fn table_of(&self, beats: Range<usize>) -> Table {
         let mut table = Table::with_columns(["time_s", "rr_ms", "label"]);
         let mut add = |time_s: f64, rr_ms: f64, label: Label| {
             table.push_cells([time_s.into(), rr_ms.into(), label.name().into()]);
         };
-        let mut removed = self.removed_s.iter().copied().peekable();
-        let mut previous_s = f64::NAN;
-        for index in 0..=self.len() {
+        let mut previous_s = beats.start.checked_sub(1).map_or(f64::NAN, |before| self.times_s[before]);
+        let listed = self.removed_s.partition_point(|&removed_s| removed_s < previous_s);
+        let mut removed = self.removed_s[listed..].iter().copied().peekable();
+        for index in beats.start..beats.end + usize::from(beats.end == self.len()) {
             let time_s = self.times_s.get(index).copied().unwrap_or(f64::INFINITY);
             while let Some(removed_s) = removed.next_if(|&removed_s| removed_s < time_s) {
                 add(removed_s, (removed_s - previous_s) * 1000.0, Label::Rejected);
@@ -230,6 +244,18 @@ mod tests {
         assert_eq!(normal, [None, Some(1000.0), None, None, Some(1000.0)]);
         let whole = Span::new(0.0, 4.0);
         assert_eq!((beats.usable_fraction(whole), beats.normal_fraction(whole)), (1.0, 0.5));
+    }
+
+    #[test]
+    fn the_parts_of_a_table_add_up_to_the_whole() {
+        let beats = Beats { removed_s: vec![-1.0, 1.0, 1.25, 1.5, 9.0], ..Beats::from_times(vec![0.0, 1.0, 2.0, 3.0]) };
+        for beats_in_part in 1..6 {
+            let mut joined = Table::default();
+            beats.table_in_parts(beats_in_part).for_each(|part| joined.append(&part));
+            assert_eq!(joined.numbers("time_s").unwrap(), [-1.0, 0.0, 1.0, 1.0, 1.25, 1.5, 2.0, 3.0, 9.0]);
+            assert_eq!(joined, beats.table());
+        }
+        assert_eq!(Beats::default().table_in_parts(5).count(), 1);
     }
 
     #[test]

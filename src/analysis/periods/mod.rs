@@ -68,6 +68,6 @@ fn row(analysis: &Analysis, period: &PeriodTime, is_state: bool, progress: &Prog
         .with("end_s", spans.last().map(|span| span.end_s))
         .with("duration_s", period.spans.total_s());
     counts::add(&mut row, &analysis.physiology, &period.spans, &analysis.settings);
-    let note = windowed::add(&mut row, analysis, &period.spans, !is_state && spans.len() == 1, progress)?;
+    let note = windowed::add(&mut row, analysis, &period.spans, is_state, progress)?;
     Ok(row.with("notes", note))
 }

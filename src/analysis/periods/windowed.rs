@@ -25,15 +25,16 @@ struct Pooled {
 
 /// Adds the median of each measure, and the oxygenation. Gives what the reader should know about them.
 ///
-/// Only if `may_be_short` is a stretch that is shorter than a window measured as one.
 pub(super) fn add(
     row: &mut Row,
     analysis: &Analysis,
     spans: &Spans,
-    may_be_short: bool,
+    is_state: bool,
     progress: &Progress,
 ) -> Result<String> {
     let Analysis { physiology, settings, .. } = analysis;
+    // Only then is a stretch that is shorter than a window measured as one.
+    let may_be_short = !is_state && spans.as_slice().len() == 1;
     let features = analysis.trends().into_iter().flat_map(Table::columns).map(|(name, _)| name);
     let mut pooled = Pooled { trends: Table::with_columns(features), ..Pooled::default() };
     let mut has_short_window = false;
@@ -50,8 +51,18 @@ pub(super) fn add(
         windows.retain(|window| may_be_short || is_whole(window, settings));
         has_short_window |= windows.iter().any(|window| !is_whole(window, settings));
         if !windows.is_empty() {
-            pooled.measure(&mut part, &windows, analysis, progress)?;
+            let wants_transfer_entropy = analysis.transfer_entropy.is_some() && !is_state;
+            pooled.measure(&mut part, &windows, wants_transfer_entropy, settings, progress)?;
         }
+    }
+    // The states cover the recording, so segments of their own would take as long again as all the rest.
+    if let Some(table) = analysis.transfer_entropy.as_ref().filter(|_| is_state) {
+        let lies_inside = |row: &Row| {
+            let edges_s = row.get("segment_start_s").as_f64().zip(row.get("segment_end_s").as_f64());
+            edges_s
+                .is_some_and(|(start_s, end_s)| spans.iter().any(|span| span.start_s <= start_s && end_s <= span.end_s))
+        };
+        table.rows().filter(lies_inside).for_each(|row| pooled.transfer_entropy.push(row));
     }
 
     let columns = analysis.hrv.columns().map(|(name, _)| name).filter(|name| catalogue::is_measure(name));
@@ -92,15 +103,14 @@ impl Pooled {
         &mut self,
         part: &mut Physiology,
         windows: &[Window],
-        analysis: &Analysis,
+        wants_transfer_entropy: bool,
+        settings: &AnalysisSettings,
         progress: &Progress,
     ) -> Result<()> {
-        let settings = &analysis.settings;
         self.hrv.append(&part.hrv(windows, settings, progress)?);
         self.breathing.append(&BreathingTables::of(part, windows, settings, progress)?);
-        let is_wanted = analysis.transfer_entropy.is_some();
-        if let Some(breathing) = part.breathing_for_coupling(settings).filter(|_| is_wanted) {
-            // Only the median is kept, and the surrogates are nearly all of the work.
+        if let Some(breathing) = part.breathing_for_coupling(settings).filter(|_| wants_transfer_entropy) {
+            // Only the median is kept.
             let request = transfer_entropy::Request { with_tests: false, ..transfer_entropy_request(&[0], settings) };
             let table = transfer_entropy::table(&part.beats, breathing, windows, &part.states, request, progress)?;
             self.transfer_entropy.append(&table);

@@ -75,7 +75,8 @@ pub(crate) fn breaths(raw: &Breaths, settings: &CleaningSettings, random: &mut R
 fn beats_before_draws(raw: &Beats, poor_ecg: Option<&Spans>, settings: &CleaningSettings) -> (Beats, Option<Filter>) {
     let (mut beats, mut filter) = (labelled_by_timing(raw, settings), None);
     if settings.method == Cleaning::Default {
-        return (repair::repair(&beats, poor_ecg, &settings.default), None);
+        repair::repair(&mut beats, poor_ecg, &settings.default);
+        return (beats, None);
     }
     let mut series = Series { intervals: &mut beats.rr_ms, labels: &mut beats.labels };
     let CleaningSettings { limits, adaptive, .. } = settings;

@@ -34,10 +34,50 @@ settings! {
     };
 }
 
-pub(super) fn repair(raw: &Beats, poor_ecg: Option<&Spans>, settings: &RepairSettings) -> Beats {
+/// Works in place, since weeks of beats are too many to hold several times over.
+pub(super) fn repair(beats: &mut Beats, poor_ecg: Option<&Spans>, settings: &RepairSettings) {
+    let reviewed_s = &beats.removed_s.clone();
     // Extra beats go first, since their short intervals would keep a missed beat nearby from being isolated.
-    let thinned = Judge { beats: raw, reviewed_s: &raw.removed_s, poor_ecg, settings }.without_extra_beats();
-    Judge { beats: &thinned, reviewed_s: &raw.removed_s, poor_ecg, settings }.with_missed_beats()
+    let [ectopic, extra] = Judge { beats, reviewed_s, poor_ecg, settings }.extra_beats();
+    ectopic.into_iter().for_each(|index| beats.labels[index] = Label::Ectopic);
+    for &index in &extra {
+        beats.removed_s.push(beats.times_s[index]);
+        beats.rr_ms[index + 1] += beats.rr_ms[index];
+        beats.labels[index + 1] = Label::Replaced;
+    }
+    beats.removed_s.sort_by(f64::total_cmp);
+    remove_at(&mut beats.times_s, &extra);
+    remove_at(&mut beats.rr_ms, &extra);
+    remove_at(&mut beats.labels, &extra);
+
+    let [gaps, doubled] = Judge { beats, reviewed_s, poor_ecg, settings }.missed_beats();
+    for index in gaps {
+        beats.rr_ms[index] = f64::NAN;
+        if !matches!(beats.labels[index], Label::Manual | Label::Ectopic) {
+            beats.labels[index] = Label::Rejected;
+        }
+    }
+    split_at(&mut beats.times_s, &doubled, |before_s, time_s| [0.5 * (before_s + time_s), time_s]);
+    split_at(&mut beats.rr_ms, &doubled, |_, rr_ms| [rr_ms / 2.0; 2]);
+    split_at(&mut beats.labels, &doubled, |_, _| [Label::Inserted, Label::Replaced]);
+}
+
+/// `places` ascend.
+fn remove_at<T>(values: &mut Vec<T>, places: &[usize]) {
+    let (mut all, mut places) = (0.., places.iter().copied().peekable());
+    values.retain(|_| all.next().and_then(|place| places.next_if_eq(&place)).is_none());
+}
+
+/// Makes two values of the one at each of the ascending `places`, given the value before it and itself.
+fn split_at<T: Copy>(values: &mut Vec<T>, places: &[usize], split: impl Fn(T, T) -> [T; 2]) {
+    let mut end = values.len();
+    values.reserve_exact(places.len());
+    values.extend_from_within(..places.len());
+    for (earlier, &place) in places.iter().enumerate().rev() {
+        values.copy_within(place + 1..end, place + earlier + 2);
+        [values[place + earlier], values[place + earlier + 1]] = split(values[place - 1], values[place]);
+        end = place;
+    }
 }
 
 pub(super) fn multiple_runs(beats: &Beats, settings: &RepairSettings) -> Vec<Range<usize>> {
@@ -54,28 +94,22 @@ struct Judge<'a> {
 }
 
 impl Judge<'_> {
-    fn without_extra_beats(&self) -> Beats {
-        let beats = self.beats;
-        let mut out = self.empty();
-        let mut index = 0;
-        while index < beats.len() {
+    /// The beats that look extra: those that clean ECG shows, and the others.
+    fn extra_beats(&self) -> [Vec<usize>; 2] {
+        let (mut seen, mut extra, mut index) = (Vec::new(), Vec::new(), 0);
+        while index < self.beats.len() {
             // A very short interval adds up with either neighbour; the better sum wins.
             let better_next = |miss: f64| self.extra_beat(index + 1).is_some_and(|next| next < miss);
             let looks_extra = self.extra_beat(index).is_some_and(|miss| !better_next(miss));
             if looks_extra && self.is_seen_clearly(index) {
-                out.push(beats.times_s[index], beats.rr_ms[index], Label::Ectopic);
-                index += 1;
+                seen.push(index);
             } else if looks_extra {
-                out.removed_s.push(beats.times_s[index]);
-                out.push(beats.times_s[index + 1], beats.rr_ms[index] + beats.rr_ms[index + 1], Label::Replaced);
-                index += 2;
-            } else {
-                out.push(beats.times_s[index], beats.rr_ms[index], beats.labels[index]);
+                extra.push(index);
                 index += 1;
             }
+            index += 1;
         }
-        out.removed_s.sort_by(f64::total_cmp);
-        out
+        [seen, extra]
     }
 
     /// If beat `index` looks extra, by what share its two intervals together miss the reference.
@@ -98,30 +132,22 @@ impl Judge<'_> {
         extra.then(|| (sum / reference - 1.0).abs())
     }
 
-    fn with_missed_beats(&self) -> Beats {
-        let beats = self.beats;
+    /// The intervals that are gaps, and those that have lost one beat.
+    fn missed_beats(&self) -> [Vec<usize>; 2] {
         let [shortest, longest] = self.settings.missed_beat_ratio;
-        let mut out = self.empty();
-        let mut lost_until = 0;
-        for index in 0..beats.len() {
-            let (time_s, rr_ms, label) = (beats.times_s[index], beats.rr_ms[index], beats.labels[index]);
+        let (mut gaps, mut doubled, mut lost_until) = (Vec::new(), Vec::new(), 0);
+        for (index, &rr_ms) in self.beats.rr_ms.iter().enumerate() {
             let lost = self.multiple_run(index).filter(|run| run.len() <= self.settings.longest_loss);
             lost_until = lost_until.max(lost.map_or(0, |run| run.end));
-            let ratio = self.isolated_ratio(index).unwrap_or(1.0);
-            if index < lost_until || ratio > longest + ROUNDING || rr_ms > 1000.0 * self.settings.longest_interval_s {
-                out.push(
-                    time_s,
-                    f64::NAN,
-                    if matches!(label, Label::Manual | Label::Ectopic) { label } else { Label::Rejected },
-                );
-            } else if ratio >= shortest - ROUNDING {
-                out.push(0.5 * (beats.times_s[index - 1] + time_s), rr_ms / 2.0, Label::Inserted);
-                out.push(time_s, rr_ms / 2.0, Label::Replaced);
-            } else {
-                out.push(time_s, rr_ms, label);
+            let ratio = self.isolated_ratio(index);
+            let is_too_long = rr_ms > 1000.0 * self.settings.longest_interval_s;
+            if index < lost_until || is_too_long || ratio.is_some_and(|ratio| ratio > longest + ROUNDING) {
+                gaps.push(index);
+            } else if ratio.is_some_and(|ratio| ratio >= shortest - ROUNDING) {
+                doubled.push(index);
             }
         }
-        out
+        [gaps, doubled]
     }
 
     /// An interval over its reference, if it is long, isolated and open to doubt.
@@ -158,10 +184,6 @@ impl Judge<'_> {
             ratio > 1.5 && (ratio - ratio.round()).abs() <= allowed && self.could_hide_beats(index)
         };
         (run.clone().all(is_multiple) && self.is_isolated(&run, reference)).then_some(run)
-    }
-
-    fn empty(&self) -> Beats {
-        Beats { removed_s: self.beats.removed_s.clone(), resolution_ms: self.beats.resolution_ms, ..Beats::default() }
     }
 
     fn interval(&self, index: usize) -> Option<f64> {

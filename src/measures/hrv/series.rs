@@ -47,6 +47,8 @@ pub(crate) enum Family {
 pub(crate) struct Series<'a> {
     pub(super) normal: NormalIntervals<'a>,
     settings: &'a HrvSettings,
+    /// Where the tachograms are drawn.
+    span: Span,
     /// With the trend that was taken from it, if any.
     for_spectra: OnceLock<(Tachogram, Option<Tachogram>)>,
     for_leaders: OnceLock<Tachogram>,
@@ -82,11 +84,16 @@ impl<'a> Series<'a> {
     /// Leaves out `bradycardias`, if the settings say so.
     pub fn with_bradycardias(beats: &'a Beats, bradycardias: &[Span], settings: &'a HrvSettings) -> Self {
         let normal = NormalIntervals::new(beats, bradycardias, settings);
-        Self { normal, settings, for_spectra: OnceLock::new(), for_leaders: OnceLock::new() }
+        Self { normal, settings, span: Span::ALL, for_spectra: OnceLock::new(), for_leaders: OnceLock::new() }
     }
 
-    /// Makes the tachograms of `families` side by side, where the windows would wait for one and then the other.
-    pub(super) fn prepare(&self, families: &[Family]) {
+    /// Makes the tachograms of `families` for windows in `span`, and for no others. They are made side by side, where
+    /// the windows would wait for one and then the other.
+    pub(super) fn prepare(&mut self, families: &[Family], span: Span) {
+        // A trend rests on all of an unbroken run.
+        if self.settings.detrend.cutoff_hz == 0.0 {
+            (self.span, self.for_spectra, self.for_leaders) = (span, OnceLock::new(), OnceLock::new());
+        }
         rayon::join(
             || families.contains(&Family::Spectrum(self.settings.spectrum)).then(|| self.for_spectra()),
             || families.contains(&Family::Leaders).then(|| self.for_leaders()),
@@ -107,7 +114,7 @@ impl<'a> Series<'a> {
     }
 
     fn resample(&self, rate_hz: f64, how: Interpolation) -> Tachogram {
-        Tachogram::new(&self.normal.beats, rate_hz, how, self.settings.tachogram.longest_bridge_s)
+        Tachogram::new(&self.normal.beats, self.span, rate_hz, how, self.settings.tachogram.longest_bridge_s)
     }
 
     /// The measures of `families`, in that order. Which columns there are does not depend on the data.

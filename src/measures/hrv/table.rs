@@ -13,6 +13,8 @@ use crate::{Progress, Result};
 
 /// Rows take more room than the table's cells, so only this many are held at once.
 const ROWS_AT_ONCE: usize = 1024;
+/// The tachograms are held for the windows that start within about this time.
+const STRETCH_S: f64 = 3.0 * 86_400.0;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Request<'a> {
@@ -71,7 +73,6 @@ impl<'a> Rows<'a> {
         let mut families = families(settings);
         families.retain(|&family| columns_of(&[family], settings).iter().any(|column| columns.contains(column)));
         let series = Series::with_bradycardias(beats, bradycardias, settings);
-        series.prepare(&families);
         let has_states = windows.iter().any(|window| window.state.is_some());
         let has_schemes = windows.iter().any(|window| window.scheme.is_some());
         let first_columns =
@@ -128,11 +129,15 @@ impl<'a> Rows<'a> {
 }
 
 pub(crate) fn table(request: Request, windows: &[Window], notes: &mut Notes, progress: &Progress) -> Result<Table> {
-    let rows = Rows::new(request, windows);
+    let mut rows = Rows::new(request, windows);
+    rows.series.prepare(&rows.families, EMPTY_WINDOW.span);
     let (header, _) = rows.row(&EMPTY_WINDOW, &Progress::default())?;
     let mut table = Table::with_columns(header.0.into_iter().map(|(name, _)| name));
     let (step, mut entropy_steps) = (progress.each_of(windows.len()), Vec::new());
-    for some in windows.chunks(ROWS_AT_ONCE) {
+    let stretch = |window: &Window| (window.span.start_s / STRETCH_S) as usize;
+    for some in windows.chunk_by(|one, next| stretch(one) == stretch(next)).flat_map(|all| all.chunks(ROWS_AT_ONCE)) {
+        let hull = |hull: Span, next: Span| Span::new(hull.start_s.min(next.start_s), hull.end_s.max(next.end_s));
+        rows.series.prepare(&rows.families, some.iter().map(|window| window.span).fold(some[0].span, hull));
         for (row, steps) in some.par_iter().map(|window| rows.row(window, &step)).collect::<Result<Vec<_>>>()? {
             table.push(row);
             entropy_steps.extend(steps);

@@ -47,18 +47,25 @@ pub(super) fn loss_by_exchange(
         return Err(Absent::new("the chance level needs two separate bradycardias"));
     }
     let (mut losses, mut most_shared) = (Vec::new(), 0);
-    let [mut own_x, mut own_y, mut other_y] = [(); 3].map(|()| Vec::new());
+    // Each sample meets many others, so its bins are found once, and kept close together.
+    let binned = |run: &Run| -> Vec<Binned> {
+        let [x_bins, y_bins] = bins;
+        run.iter()
+            .map(|&at| Binned { since_start: at - run[0], x: x_bins.index(x[at]), y: y_bins.index(y[at]) })
+            .collect()
+    };
+    let (runs, count): (Vec<_>, _) = (runs.iter().map(binned).collect(), bins[0].count());
     for places in rand::seq::index::sample(random, runs.len() - 1, exchanges(runs.len(), settings)) {
-        [&mut own_x, &mut own_y, &mut other_y].into_iter().for_each(Vec::clear);
-        let others = runs[places + 1..].iter().chain(runs);
-        for (own, other) in runs.iter().zip(others).flat_map(|(own, other)| shared_instants(own, other)) {
-            own_x.push(x[own]);
-            own_y.push(y[own]);
-            other_y.push(y[other]);
+        let [mut before, mut after] = [(); 2].map(|()| vec![0; count * count]);
+        for (own, other) in runs.iter().zip(runs[places + 1..].iter().chain(&runs)) {
+            for (own, other) in shared_instants(own, other) {
+                before[own.x * count + own.y] += 1;
+                after[own.x * count + other.y] += 1;
+            }
         }
-        let [before, after] = [&own_y, &other_y].map(|y| Histogram::new([&own_x, y], bins).mutual_information());
+        most_shared = most_shared.max(before.iter().sum());
+        let [before, after] = [before, after].map(|joint| Histogram::of_counts(joint, count).mutual_information());
         losses.push(before - after);
-        most_shared = most_shared.max(own_x.len());
     }
     if most_shared < settings.min_samples {
         return Err(Absent::new("the bradycardias are too short or too unequal in length for a chance level"));
@@ -66,13 +73,21 @@ pub(super) fn loss_by_exchange(
     Ok(mean(&losses))
 }
 
-/// The pairs of positions that lie equally far from the starts of their runs.
-fn shared_instants<'a>(first: &'a Run, second: &'a Run) -> impl Iterator<Item = (usize, usize)> + 'a {
+/// A sample's place in its run, and its bins.
+#[derive(Clone, Copy)]
+struct Binned {
+    since_start: usize,
+    x: usize,
+    y: usize,
+}
+
+/// The pairs of samples that lie equally far from the starts of their runs.
+fn shared_instants<'a>(first: &'a [Binned], second: &'a [Binned]) -> impl Iterator<Item = (Binned, Binned)> + 'a {
     let (mut in_first, mut in_second) = (0, 0);
     std::iter::from_fn(move || {
         loop {
             let pair = (*first.get(in_first)?, *second.get(in_second)?);
-            let order = (pair.0 - first[0]).cmp(&(pair.1 - second[0]));
+            let order = pair.0.since_start.cmp(&pair.1.since_start);
             in_first += usize::from(order.is_le());
             in_second += usize::from(order.is_ge());
             if order == Ordering::Equal {

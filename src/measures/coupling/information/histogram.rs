@@ -31,7 +31,11 @@ impl Bins {
         Self { low, high, count, per_unit: if varies { count as f64 / (high - low) } else { 0.0 } }
     }
 
-    fn index(self, value: f64) -> usize {
+    pub fn count(self) -> usize {
+        self.count
+    }
+
+    pub fn index(self, value: f64) -> usize {
         (((value - self.low) * self.per_unit + EDGE_ALLOWANCE) as u32 as usize).min(self.count - 1)
     }
 }
@@ -59,9 +63,14 @@ impl Histogram {
         for (&x, &y) in x.iter().zip(y) {
             joint[x_bins.index(x) * count + y_bins.index(y)] += 1;
         }
-        let of_x = joint.chunks(count).map(|row| row.iter().sum()).collect();
+        Self::of_counts(joint, count)
+    }
+
+    /// `joint` has `count` bins of y for each of as many bins of x, and is not all zero.
+    pub fn of_counts(joint: Vec<usize>, count: usize) -> Self {
+        let of_x: Vec<usize> = joint.chunks(count).map(|row| row.iter().sum()).collect();
         let of_y = (0..count).map(|column| joint[column..].iter().step_by(count).sum()).collect();
-        Self { joint, marginal: [of_x, of_y], total: x.len() as f64 }
+        Self { total: of_x.iter().sum::<usize>() as f64, joint, marginal: [of_x, of_y] }
     }
 
     /// Of the series at `place` in the pair.

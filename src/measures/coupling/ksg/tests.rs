@@ -4,14 +4,14 @@ use super::*;
 use crate::dsp::random::stream;
 use crate::dsp::simd::available_levels;
 use crate::measures::coupling::api::{cmi_test, conditional_mutual_information};
-use crate::measures::coupling::test_series::{on_threads, portable_noise, white};
+use crate::measures::coupling::test_series::{autoregressive, on_threads, portable_noise, white};
 use crate::testing::{assert_close, real_data, seeded};
 
-fn slices<T>(columns: &[Vec<T>]) -> Vec<&[T]> {
+pub(super) fn slices<T>(columns: &[Vec<T>]) -> Vec<&[T]> {
     columns.iter().map(Vec::as_slice).collect()
 }
 
-fn as_floats(columns: &[Vec<i32>]) -> Vec<Vec<f64>> {
+pub(super) fn as_floats(columns: &[Vec<i32>]) -> Vec<Vec<f64>> {
     columns.iter().map(|column| column.iter().copied().map(f64::from).collect()).collect()
 }
 
@@ -76,6 +76,35 @@ fn a_long_gaussian_series_gives_the_closed_form_at_any_thread_count() {
         assert_close(one.value, conditional_mutual_information(&x, &y, z, 10).unwrap(), 1e-4);
         assert!(one.null.iter().all(|surrogate| surrogate.abs() < 0.03), "{:?}", one.null);
     }
+}
+
+#[test]
+fn a_screened_contest_orders_its_entries_as_an_exact_one_does() {
+    let mut close_calls = 0;
+    for run in 0..12 {
+        let mut series = [0.8, 0.5].map(|memory| autoregressive(memory, white(300, 2 * run + (memory == 0.5) as u64)));
+        // A bradycardia leaves the other beats few steps of the coarse grid.
+        series[0][100..105].iter_mut().for_each(|value| *value += 8.0 * (run % 3) as f64);
+        let series = series.map(|series| grid::standardised(&series).unwrap());
+        let placed = grid::on_grid(&series, 1e-4, &mut stream(0, "test", run));
+        assert!(can_be_screened(&slices(&placed)));
+        let (target, source) = (&placed[0], &placed[1]);
+        let past = [&target[1..299], &target[..298]];
+        let [screened, exact] = [true, false].map(|screened| {
+            let mut contest = Contest::new(&target[2..], &past[..run as usize % 3], 10, screened);
+            let mut random = stream(1, "test", run);
+            let versions: Vec<_> = (0..48).map(|_| contest.shuffling_both(&source[2..], &mut random)).collect();
+            contest.enter(versions, &Progress::default()).unwrap();
+            contest
+        });
+        assert_eq!(screened.best(0..48), exact.best(0..48));
+        for (one, other) in (0..48).flat_map(|one| (0..48).map(move |other| (one, other))) {
+            assert_eq!(screened.reaches(one, other), exact.nats(one) >= exact.nats(other));
+            close_calls += usize::from(screened.clearly_reaches(one, other).is_none());
+        }
+        assert_eq!(screened.nats(0), exact.nats(0));
+    }
+    assert!((100..12 * 48 * 48 / 3).contains(&close_calls), "{close_calls}");
 }
 
 proptest! {

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 
 use crate::recording::Measure;
 use crate::{Progress, Result};
-use pair::Pair;
+pub(super) use pair::Pair;
 pub(crate) use segments::{Segment, segments_by_state};
 pub(crate) use table::{FAMILY, SERIES_NAMES, TRANSFER_ENTROPY, pair_table, table};
 pub(crate) use validation::{DELAYS_TO_Y, Processes};
@@ -124,7 +124,9 @@ pub(crate) fn profile(series: [&[f64]; 2], key: u64, request: Request, progress:
     let direction = |source: usize| {
         let transfers = match &pair {
             Ok(pair) => pair.transfers(source, request.lags, &step)?,
-            Err(absent) => request.lags.iter().map(|_| step.done().map(|()| Err(absent.clone()))).collect::<Result<_>>()?,
+            Err(absent) => {
+                request.lags.iter().map(|_| step.done().map(|()| Err(absent.clone()))).collect::<Result<_>>()?
+            }
         };
         Ok(request.lags.iter().zip(transfers).map(|(&lag, transfer)| Lagged { source, lag, transfer }).collect())
     };

@@ -14,7 +14,7 @@ use crate::{Progress, Result};
 const LAGS_SHARING_SHIFTS: usize = 8;
 
 /// Two series, standardised and dithered.
-pub(super) struct Pair<'a> {
+pub(crate) struct Pair<'a> {
     series: Vec<Vec<i32>>,
     key: u64,
     request: Request<'a>,

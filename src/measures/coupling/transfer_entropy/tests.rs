@@ -9,7 +9,12 @@ use crate::testing::assert_close;
 /// From `source` to `target` at one lag, with the default settings.
 fn transfer(source: &[f64], target: &[f64], lag: usize, with_tests: bool, key: u64) -> Transfer {
     let request = Request { lags: &[], with_tests, settings: &TransferEntropySettings::default(), seed: 0 };
-    Pair::new([source, target], key, request).unwrap().transfers(0, &[lag], &Progress::default()).unwrap().remove(0).unwrap()
+    Pair::new([source, target], key, request)
+        .unwrap()
+        .transfers(0, &[lag], &Progress::default())
+        .unwrap()
+        .remove(0)
+        .unwrap()
 }
 
 /// y(n) = `memory` y(n - 1) + `weight` source(n - `delay`) + noise.
@@ -65,6 +70,26 @@ fn a_causal_delay_of_five_shows_up_to_lag_four() {
         assert_eq!(found.source_lags.contains(&5), lag < 5, "{found:?}");
         assert!(if lag < 5 { found.te_nats > 0.3 } else { found.te_nats < 0.08 }, "lag {lag}: {found:?}");
         assert_eq!(found.points, 290 - lag);
+    }
+}
+
+#[test]
+fn lags_that_share_their_shifts_each_test_their_own_ten_values() {
+    let source = white(300, 1);
+    let target = driven(&source, 12, 1.5, 0.0, 2);
+    let future = [&source[3..], &source[..3]].concat();
+    let ahead = driven(&future, 0, 1.5, 0.0, 2);
+    let lags: Vec<usize> = (0..16).collect();
+    // Causally, lag l sees delays l + 1 to l + 10. As published, it sees 1 - l to 10 - l.
+    for (convention, target, seen) in [(Convention::Causal, &target, 2..=11), (Convention::Published, &ahead, 4..=13)] {
+        let settings = TransferEntropySettings { convention, ..Default::default() };
+        let request = Request { lags: &lags, with_tests: true, settings: &settings, seed: 0 };
+        let pair = Pair::new([&source, target], 0, request).unwrap();
+        let found = pair.transfers(0, &lags, &Progress::default()).unwrap();
+        for (lag, found) in found.iter().flatten().enumerate() {
+            assert_eq!(found.p_value == found.p_floor, seen.contains(&lag), "{convention}, lag {lag}: {found:?}");
+        }
+        assert_eq!(pair.transfers(0, &[13], &Progress::default()).unwrap()[0], found[13]);
     }
 }
 

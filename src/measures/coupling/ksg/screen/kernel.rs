@@ -18,8 +18,14 @@ pub(super) type Column = [Lanes; MOST_POINTS];
 #[derive(Clone, Copy)]
 pub(super) enum Space<'a> {
     /// B is the same in every version. Only the few neighbours that are close in B and Z can then be the k-th.
-    FixedB { by_bz: &'a Order, by_z: Option<&'a Order> },
-    VaryingB { b: &'a Column, by_z: &'a Order },
+    FixedB {
+        by_bz: &'a Order,
+        by_z: Option<&'a Order>,
+    },
+    VaryingB {
+        b: &'a Column,
+        by_z: &'a Order,
+    },
 }
 
 #[derive(Clone, Copy, Default)]

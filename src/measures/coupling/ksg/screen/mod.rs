@@ -2,6 +2,8 @@
 
 mod kernel;
 mod order;
+#[cfg(test)]
+mod tests;
 
 use fearless_simd::Level;
 
