@@ -48,8 +48,8 @@ def write_intervals(path, count, planted=None):
 
 @pytest.fixture(scope="session")
 def browser():
-    found = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    assert found, "these tests need chromium on the PATH"
+    found = shutil.which(os.environ.get("NEORHYTHM_BROWSER", "chromium"))
+    assert found, "these tests need Chromium: run scripts/test, or set NEORHYTHM_BROWSER to its path"
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=found, args=QUIET_BROWSER)
 
