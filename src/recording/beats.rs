@@ -130,10 +130,9 @@ impl Beats {
         self.table_of(0..self.len())
     }
 
-    /// [`Self::table`] in one or more parts, for weeks of beats take much more room there than here.
+    /// [`Self::table`] in one or more parts.
     pub fn table_in_parts(&self, beats_in_part: usize) -> impl Iterator<Item = Table> {
-        let firsts = (0..self.len().max(1)).step_by(beats_in_part);
-        firsts.map(move |first| self.table_of(first..self.len().min(first + beats_in_part)))
+        parts(self.len(), beats_in_part).map(|beats| self.table_of(beats))
     }
 
     /// These beats, each after the removed ones before it.
@@ -201,14 +200,27 @@ impl Breaths {
     }
 
     pub fn table(&self) -> Table {
+        self.table_of(0..self.len())
+    }
+
+    /// [`Self::table`] in one or more parts.
+    pub fn table_in_parts(&self, breaths_in_part: usize) -> impl Iterator<Item = Table> {
+        parts(self.len(), breaths_in_part).map(|breaths| self.table_of(breaths))
+    }
+
+    fn table_of(&self, breaths: Range<usize>) -> Table {
         let mut table = Table::with_columns(["time_s", "onset_s", "interval_s", "label"]);
-        for index in 0..self.len() {
+        for index in breaths {
             let [time, onset, interval] =
                 [&self.times_s, &self.onsets_s, &self.intervals_s].map(|of| Cell::from(of[index]));
             table.push_cells([time, onset, interval, self.labels[index].name().into()]);
         }
         table
     }
+}
+
+fn parts(count: usize, in_part: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..count.max(1)).step_by(in_part).map(move |first| first..count.min(first + in_part))
 }
 
 fn accepted(interval: f64, label: Label) -> Option<f64> {

@@ -15,7 +15,7 @@ use super::workbook::Workbook;
 use super::{Settings, summary_table};
 use crate::analysis::{Analysis, Source, Stage};
 use crate::input::{Member, privacy};
-use crate::recording::{Note, Notes, Table};
+use crate::recording::{Breaths, Note, Notes, Table};
 use crate::report::{self, Script};
 use crate::{Error, Progress, Result};
 
@@ -25,6 +25,8 @@ pub(super) const PERIODS: &str = "periods.csv";
 pub(super) const SHARED_SCRIPT: &str = "plotly.min.js";
 /// Weeks of windows would cost more time and memory in a workbook than their analysis does.
 const MOST_WORKBOOK_CELLS: usize = 100_000;
+/// Beats and breaths are written this many at a time, since a table of weeks of them would take most of the memory.
+const MARKS_IN_PART: usize = 1 << 14;
 const TABLES: [&str; 16] = [
     "beats.csv",
     "breaths.csv",
@@ -189,8 +191,10 @@ fn stage_tables(folder: &mut OutputFolder, analysis: &Analysis, summary: Option<
         analysis.days(),
         analysis.periods(),
     ];
-    // Built one at a time, since days of beats make a large table.
-    let built = [Analysis::beats, Analysis::breaths];
+    let (physiology, no_breaths) = (&analysis.physiology, Breaths::default());
+    let breaths = physiology.breaths.as_ref().unwrap_or(&no_breaths);
+    let built: [&mut dyn Iterator<Item = Table>; 2] =
+        [&mut physiology.beats.table_in_parts(MARKS_IN_PART), &mut breaths.table_in_parts(MARKS_IN_PART)];
     let (built_names, held_names) = TABLES.split_at(built.len());
     let mut workbook = Workbook::new(&[], MOST_WORKBOOK_CELLS);
     summary.into_iter().for_each(|summary| workbook.add("summary", summary));
@@ -198,9 +202,10 @@ fn stage_tables(folder: &mut OutputFolder, analysis: &Analysis, summary: Option<
         folder.stage_table(name, table)?;
         workbook.add(name.trim_end_matches(".csv"), table);
     }
-    for (name, build) in built_names.iter().zip(built) {
-        let table = build(analysis);
-        folder.stage_table(name, &table)?;
+    for (name, parts) in built_names.iter().zip(built) {
+        let mut parts = parts.map(|part| physiology.on_clock(part));
+        let table = parts.next().unwrap_or_default();
+        folder.stage_parts(name, &table, parts)?;
         if !table.is_empty() {
             workbook.leave_out(
                 name.trim_end_matches(".csv"),

@@ -76,7 +76,7 @@ impl<W: Write> TableWriter<W> {
         self.out.write_all(self.line.as_bytes())
     }
 
-    fn table(&mut self, table: &Table) -> io::Result<()> {
+    pub fn table(&mut self, table: &Table) -> io::Result<()> {
         (0..table.len()).try_for_each(|row| self.row(table.columns().map(|(_, cells)| &cells[row])))
     }
 

@@ -16,6 +16,7 @@ use super::provenance::hash_file;
 use crate::error::AtPath;
 use crate::input::RESULTS_LEDGER;
 use crate::recording::{Notes, Table};
+use crate::writers::table::{Layout, TableWriter};
 use crate::{Error, Result};
 
 /// A ledger apart from that of results, since a search for recordings passes over those.
@@ -128,6 +129,16 @@ impl OutputFolder {
 
     pub fn stage_table(&mut self, name: &str, table: &Table) -> Result<()> {
         self.stage_with(name, |file| table.write_csv(file))
+    }
+
+    /// One table that comes in parts, which all have the same columns.
+    pub fn stage_parts(&mut self, name: &str, first: &Table, mut rest: impl Iterator<Item = Table>) -> Result<()> {
+        self.stage_with(name, |file| {
+            let mut writer = TableWriter::new(file, Layout::Csv, first.columns().map(|(name, _)| name))?;
+            writer.table(first)?;
+            rest.try_for_each(|part| writer.table(&part))?;
+            writer.finish()
+        })
     }
 
     fn stage_with(&mut self, name: &str, write: impl FnOnce(&mut fs::File) -> io::Result<()>) -> Result<()> {
