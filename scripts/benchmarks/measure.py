@@ -12,6 +12,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 BINARY = Path(os.environ["NEORHYTHM_BIN"]).resolve()
+RELEASED = Path(os.environ["NEORHYTHM_RELEASED_BIN"]).resolve()
 FOLDER = Path(os.environ["BENCHMARK_FOLDER"]).resolve()
 
 
@@ -62,9 +63,9 @@ def run(*command: object) -> Run:
         return Run(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6, printed.read())
 
 
-def run_into_new_folder(*arguments: object) -> Run:
+def run_into_new_folder(*arguments: object, binary: Path = BINARY) -> Run:
     with tempfile.TemporaryDirectory(dir=FOLDER) as out:
-        return run(BINARY, *arguments, "--out", out)
+        return run(binary, *arguments, "--out", out)
 
 
 def recording(hours: float) -> Path:
