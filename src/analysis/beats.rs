@@ -1,5 +1,7 @@
 //! From the choice of lead to beats.
 
+use std::sync::Arc;
+
 use super::{AnalysisSettings, lead_agreement};
 use crate::detect::ecg::{self, BeatDetection, BeatSettings};
 use crate::input::AnalysisInput;
@@ -18,7 +20,8 @@ const SAME_BEAT_S: f64 = 0.12;
 pub(crate) struct FoundBeats {
     pub span: Span,
     pub ecg: Option<Signal>,
-    pub beats: Beats,
+    /// Given beats are shared with the input until something changes them, since weeks of them are large.
+    pub beats: Arc<Beats>,
     pub unreadable: Spans,
     /// Where the ECG could hide a beat; `None` without an ECG.
     pub poor: Option<Spans>,
@@ -60,11 +63,12 @@ pub(crate) fn find_beats(
     let leads = choose_leads(&opened.ecg_leads, span, &settings.beats, notes)?;
     let found = FoundBeats { span, ecg: leads.first().map(|lead| lead.cropped(span)), ..FoundBeats::default() };
     let kept = with_end(span, opened.recording.duration_s);
-    let with_beats = |beats: &Beats| {
+    let with_beats = |beats: Arc<Beats>| {
         let lead_ins =
             [Span::new(span.start_s - LEAD_IN_S, span.start_s), Span::new(kept.end_s, kept.end_s + LEAD_IN_S)];
         let outside_s = lead_ins.map(|lead_in| beats.times_s[lead_in.select(&beats.times_s)].to_vec());
-        FoundBeats { beats: beats.cropped(kept), outside_s, ..found.clone() }
+        let beats = if beats.lie_whole_in(kept) { beats } else { Arc::new(beats.cropped(kept)) };
+        FoundBeats { beats, outside_s, ..found.clone() }
     };
     let detection = (!leads.is_empty()).then(|| detect_in(&leads, span, &settings.beats, progress));
     match (&opened.beats, detection) {
@@ -73,10 +77,10 @@ pub(crate) fn find_beats(
             let detection = detection?;
             comment_on_leads(&detection, &leads, span, &settings.beats, notes)?;
             let BeatDetection { beats, unreadable, poor, .. } = detection;
-            Ok(FoundBeats { unreadable, poor: Some(poor), detected: true, ..with_beats(&beats) })
+            Ok(FoundBeats { unreadable, poor: Some(poor), detected: true, ..with_beats(Arc::new(beats)) })
         }
         (Some(given), detection) => {
-            let mut found = with_beats(given);
+            let mut found = with_beats(Arc::clone(given));
             if !opened.recording.signals.is_empty() {
                 found.unreadable = beyond_marks(span, &given.times_s, settings.marks.longest_beat_interval_s);
             }
@@ -164,7 +168,7 @@ impl FoundBeats {
 
     pub fn apply(&mut self, edits: &Edits, settings: &AnalysisSettings, notes: &mut Notes) {
         let bounds = Bounds { within: self.span, possible_s: settings.possible_rr_s() };
-        edits.apply_to_beats(bounds, &mut self.beats, &mut self.unreadable, notes);
+        edits.apply_to_beats(bounds, Arc::make_mut(&mut self.beats), &mut self.unreadable, notes);
     }
 }
 

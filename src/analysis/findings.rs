@@ -1,5 +1,7 @@
 //! What the detectors find in one recording, before the user's edits. This is the slow part of its analysis.
 
+use std::sync::Arc;
+
 use super::breaths::{find_breaths, no_breathing_error};
 use super::{AnalysisSettings, FoundBeats, Physiology, Source, analysed_span, find_beats};
 use crate::detect::breathing::BreathDetection;
@@ -111,5 +113,7 @@ pub(super) fn round_to_common_step(
     source: &Source,
     settings: &AnalysisSettings,
 ) -> Option<f64> {
-    source.common_step.map(|step| step.apply(&mut found.beats, &mut stream(settings.seed, "common step", 0)))
+    source
+        .common_step
+        .map(|step| step.apply(Arc::make_mut(&mut found.beats), &mut stream(settings.seed, "common step", 0)))
 }

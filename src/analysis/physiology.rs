@@ -1,5 +1,7 @@
 //! One recording's beats, breaths, events and states: what every measure starts from.
 
+use std::sync::Arc;
+
 use crate::events;
 use crate::input::edits::Edit;
 use crate::recording::{
@@ -32,7 +34,7 @@ pub(crate) struct Physiology {
     /// True if the beats came from the ECG; false if a file gave them.
     pub beats_detected: bool,
     /// As detected or given, with the user's edits, before cleaning.
-    pub raw_beats: Beats,
+    pub raw_beats: Arc<Beats>,
     pub beats: Beats,
     /// The step that the beats had, if a study has rounded them to another.
     pub recorded_resolution_ms: Option<f64>,

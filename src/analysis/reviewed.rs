@@ -1,5 +1,7 @@
 //! What a person's review does to the trends, and to the values that a rejected event rests on.
 
+use std::sync::Arc;
+
 use super::Physiology;
 use crate::document::words::{counted, list};
 use crate::events::Sieve;
@@ -44,7 +46,9 @@ impl Physiology {
     /// A rejected event is an artefact, so no measure may take the values that made it.
     pub(super) fn take_verdicts(&mut self, sieve: Sieve, all_were_sought: bool) {
         for span in sieve.rejected_spans(EventKind::Bradycardia) {
-            [&mut self.raw_beats, &mut self.beats].into_iter().for_each(|beats| reject_intervals(beats, span));
+            [Arc::make_mut(&mut self.raw_beats), &mut self.beats]
+                .into_iter()
+                .for_each(|beats| reject_intervals(beats, span));
         }
         for span in sieve.rejected_spans(EventKind::Apnoea) {
             self.raw_breaths.iter_mut().chain(&mut self.breaths).for_each(|breaths| reject_stop(breaths, span));

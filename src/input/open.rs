@@ -1,6 +1,7 @@
 //! An input made ready for analysis: its candidate channels, and whatever replaces detection.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::join::{self, WholeRecording};
 use super::locate::{Half, RecordingFiles, Second};
@@ -26,7 +27,7 @@ pub(crate) struct AnalysisInput {
     /// True if the user chose the breathing signal, so that its look need not be tested.
     pub breathing_named: bool,
     /// Beats that replace detection, uncleaned.
-    pub beats: Option<Beats>,
+    pub beats: Option<Arc<Beats>>,
     pub breaths: Option<Breaths>,
     pub trends: TrendChannels,
     pub states: Vec<StateSpan>,
@@ -59,7 +60,7 @@ pub(crate) fn read_and_open(
 
 fn choose(whole: WholeRecording, input: &Input, settings: &MarkSettings, notes: Notes) -> Result<AnalysisInput> {
     let WholeRecording { paths, mut recording, ecg_side, breathing_side, without_signals } = whole;
-    let (beats, states) = (recording.beats.take(), recording.states.clone());
+    let (beats, states) = (recording.beats.take().map(Arc::new), recording.states.clone());
     let mut opened =
         AnalysisInput { input: input.clone(), recording, beats, states, notes, ..AnalysisInput::default() };
     let (signals, [ecg_side, breathing_side]) =
@@ -144,7 +145,7 @@ impl AnalysisInput {
         if let Some(given) = given {
             let beats = given.beats(recording, settings, notes)?;
             self.admit(given.path(), &beats.times_s, "beats");
-            self.beats = Some(beats);
+            self.beats = Some(Arc::new(beats));
         }
         Ok(())
     }

@@ -128,7 +128,10 @@ fn annotators_move_with_their_record_and_time_starts_with_the_ecg() {
         let (breaths, beats) = (Some("resp".into()), Some("other.qrs".into()));
         let opened = open(&Input { breaths, beats, ..Input::new(folder.path(name)) }).unwrap();
         assert_eq!([spans(&opened.ecg_leads[0]), spans(&opened.breathing[0])], [[(0.0, 60.0)], [(20.0, 80.0)]]);
-        assert_eq!([opened.breaths.unwrap().times_s, opened.beats.unwrap().times_s], [[21.0, 22.0], [5.5, 5.9]]);
+        assert_eq!(
+            [opened.breaths.unwrap().times_s, opened.beats.unwrap().times_s.clone()],
+            [[21.0, 22.0], [5.5, 5.9]]
+        );
         assert!(opened.recording.files.contains(&folder.path("other.hea")));
     }
 }

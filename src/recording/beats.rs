@@ -114,6 +114,12 @@ impl Beats {
         if span.is_empty() { 0.0 } else { (covered_s / span.duration_s()).min(1.0) }
     }
 
+    /// Whether [`Self::cropped`] would change nothing.
+    pub fn lie_whole_in(&self, span: Span) -> bool {
+        [&self.times_s, &self.removed_s].iter().all(|times_s| span.select(times_s).len() == times_s.len())
+            && self.rr_ms.first().is_none_or(|rr_ms| rr_ms.is_nan())
+    }
+
     /// The beats in `span`; the first of them has no interval.
     pub fn cropped(&self, span: Span) -> Self {
         let kept = span.select(&self.times_s);

@@ -34,7 +34,7 @@ impl Trial {
             let physiology = Physiology {
                 span: Span::new(0.0, planned.visit.infant.duration_s),
                 breathing: Some(breathing),
-                raw_beats: truth.beats.clone(),
+                raw_beats: truth.beats.clone().into(),
                 beats: truth.beats,
                 raw_breaths: Some(truth.breaths.clone()),
                 breaths: Some(truth.breaths),

@@ -31,7 +31,7 @@ pub(super) fn of_recording(opened: &AnalysisInput) -> Result<Vec<String>> {
 /// Whether the recording holds all that `stored` was taken from. The choice of lead or of beats plays no part.
 pub(super) fn matches(opened: &AnalysisInput, stored: &[String]) -> Result<bool> {
     let mut missing: Vec<&String> = stored.iter().collect();
-    let lists = opened.beats.iter().map(of_beats).chain(opened.breaths.iter().map(of_breaths)).map(Ok);
+    let lists = opened.beats.as_deref().map(of_beats).into_iter().chain(opened.breaths.iter().map(of_breaths)).map(Ok);
     for found in opened.ecg_leads.iter().chain(&opened.recording.signals).map(of_signal).chain(lists) {
         let found = found?;
         missing.retain(|&wanted| *wanted != found);

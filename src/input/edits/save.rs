@@ -87,7 +87,7 @@ mod tests {
         let times_s = (0..40).map(|index| f64::from(index) * 0.4).chain([15.6 + f64::from(last_ms) / 1000.0]);
         AnalysisInput {
             input: Input::new(path),
-            beats: Some(Beats::from_times(times_s.collect())),
+            beats: Some(Beats::from_times(times_s.collect()).into()),
             ..AnalysisInput::default()
         }
     }
