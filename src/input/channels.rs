@@ -10,7 +10,8 @@ use crate::{Error, Result};
 
 /// Slower channels with these labels are trends: they could not show a QRS complex, or an infant's breath.
 const SLOWEST_ECG_HZ: f64 = 25.0;
-const SLOWEST_WAVEFORM_HZ: f64 = 5.0;
+/// At this rate or more, a channel called `Pulse`, `RESP` or `SpO2` may be the waveform that a trend is taken from.
+pub(super) const SLOWEST_WAVEFORM_HZ: f64 = 5.0;
 /// Shorter ones are lists of settings, as in a MATLAB workspace.
 const FEWEST_WAVEFORM_SAMPLES: u64 = 32;
 const MOST_LISTED: usize = 64;

@@ -3,14 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use super::Input;
+use super::options::NONE;
 use super::spelling::{self, identity};
 use crate::readers::files::{self, existing_with, extension, file_name, stem};
 use crate::readers::table::bids;
 use crate::readers::wfdb;
 use crate::{Error, Result};
 
-/// The value of `--resp` that leaves breathing out.
-const NO_BREATHING: &str = "none";
 /// The ends of the names of two files that make one recording, in any case.
 const PAIR_ENDS: [(&str, &str, Half); 2] = [("_ecg", "_resp", Half::Ecg), ("_resp", "_ecg", Half::Breathing)];
 
@@ -108,7 +107,7 @@ impl RecordingFiles {
         if files::open_regular(&main)?.1 == 0 {
             return Err(Error::input(&main, "the file is empty"));
         }
-        let wants_breathing = !input.resp.as_ref().is_some_and(|resp| resp.eq_ignore_ascii_case(NO_BREATHING));
+        let wants_breathing = !input.resp.as_ref().is_some_and(|resp| resp.eq_ignore_ascii_case(NONE));
         let resp = input.resp.as_deref().filter(|_| wants_breathing);
         let named = resp.and_then(|resp| named_file(&main, resp));
         let breathing_channel = resp.filter(|_| named.is_none()).map(str::to_owned);

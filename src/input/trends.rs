@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::channels::SLOWEST_WAVEFORM_HZ;
 use super::options::NONE;
 use super::placement::place;
 use super::{Input, find_signal, join, locate};
@@ -10,9 +11,6 @@ use crate::readers::files::{extension, file_name, listed, quoted, stem};
 use crate::readers::{MarkSettings, TableKind, labels, vitals};
 use crate::recording::{Notes, Recording, Signal, Vital};
 use crate::{Error, Result};
-
-/// At this rate or more, a channel called `Pulse`, `RESP` or `SpO2` may be the waveform that the trend is taken from.
-const SLOWEST_WAVEFORM_HZ: f64 = 5.0;
 
 /// For each trend the candidates, likeliest first. The first that has a valid value is used.
 #[derive(Clone, Debug, Default)]

@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
+use crate::recording::DAY_S;
 use crate::{Error, Result};
 
-pub(crate) const MAX_DURATION_S: f64 = 366.0 * SECONDS_PER_DAY;
+pub(crate) const MAX_DURATION_S: f64 = 366.0 * DAY_S;
 pub(crate) const MAX_RATE_HZ: f64 = 100_000.0;
 pub(crate) const MAX_CHANNELS: usize = 4096;
 /// Beats, breaths or annotations in one file; 60 days at 220 beats a minute are 19 million.
@@ -36,8 +37,6 @@ pub(crate) const MAX_UNPACKED_BYTES: u64 = 256 << 30;
 /// Structs and cells within each other, and folders within folders.
 pub(crate) const MAX_NESTING: usize = 32;
 
-const SECONDS_PER_DAY: f64 = 86_400.0;
-
 pub(crate) fn check_rate(path: &Path, rate_hz: f64) -> Result<()> {
     if rate_hz > 0.0 && rate_hz <= MAX_RATE_HZ {
         return Ok(());
@@ -50,7 +49,7 @@ pub(crate) fn check_duration(path: &Path, duration_s: f64) -> Result<()> {
     if duration_s <= MAX_DURATION_S {
         return Ok(());
     }
-    let (days, limit) = ((duration_s / SECONDS_PER_DAY).ceil(), MAX_DURATION_S / SECONDS_PER_DAY);
+    let (days, limit) = ((duration_s / DAY_S).ceil(), MAX_DURATION_S / DAY_S);
     let problem = format!("it would last {days:?} days, and the limit is {limit}; check its rate, length and times");
     Err(Error::input(path, problem))
 }

@@ -1,10 +1,9 @@
 //! Puts the rows of a table of trends in the order of time, as weeks of a ward's clock require.
 
-use crate::recording::{Notes, usual_step_s};
+use crate::recording::{DAY_S, Notes, usual_step_s};
 
 const MINUTE_S: f64 = 60.0;
 const HOUR_S: f64 = 3600.0;
-const DAY_S: f64 = 86_400.0;
 
 /// Makes `times_s` ascend, and moves the values of each of `columns` with them.
 pub(super) fn put_in_order(times_s: &mut Vec<f64>, columns: &mut [Vec<f32>], lack_dates: bool, notes: &mut Notes) {

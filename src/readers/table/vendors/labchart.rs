@@ -6,10 +6,9 @@ use crate::readers::table::cells::{DecimalMark, Dialect, Lines, Page, Rows, Sepa
 use crate::readers::table::structure::titles::rate_of_interval;
 use crate::readers::table::waveform::samples::{Channel, Samples};
 use crate::readers::{ReadRequest, limits};
-use crate::recording::{Annotations, Clock, Mark, Notes, Recording, Stretch};
+use crate::recording::{Annotations, Clock, DAY_S, Mark, Notes, Recording, Stretch};
 use crate::{Error, Result};
 
-const DAY_S: f64 = 86_400.0;
 const UNIX_EPOCH_SERIAL: f64 = 25_569.0;
 /// Blocks may overlap by this much through the rounding of their start times.
 const OVERLAP_S: f64 = 1.0;
