@@ -30,7 +30,14 @@ impl Source {
 
     /// A batch's recording, under its name there. The sheet's `state` outranks all but a states file.
     pub fn of_member(member: &Member, settings: &AnalysisSettings) -> Result<Self> {
-        let mut source = Self::with_rows(&member.input, &member.periods, settings)?;
+        let (mut input, mut rows) = (member.input.clone(), member.periods.clone());
+        // A study's row is placed as any period is, so that it is said in the same words if it does not fit.
+        if let Some(own) = &member.period {
+            let [from, to] = input.range();
+            rows.push(Period { name: own.name.clone(), from, to, ..Period::default() });
+            input.set_range([None, None]);
+        }
+        let mut source = Self::with_rows(&input, &rows, settings)?;
         let opened = &mut source.opened;
         opened.recording.name.clone_from(&member.name);
         if let Some(state) = member.state.clone().filter(|_| member.input.states.is_none()) {

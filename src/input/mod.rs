@@ -32,7 +32,7 @@ mod trends;
 pub(crate) use annotated::GAP_TEXT;
 pub(crate) use annotators::{both_have_annotator, has_annotator};
 pub(crate) use channels::find_signal;
-pub(crate) use discover::{RESULTS_LEDGER, discover, only_match};
+pub(crate) use discover::{RESULTS_LEDGER, discover, only_match, rows_despite_slips};
 #[cfg(feature = "cli")]
 pub(crate) use discover::{is_hidden, natural_key, results_in, safe_name, survey};
 pub(crate) use flags::read_columns;

@@ -28,7 +28,9 @@ const RATES: [Rate; 6] = [
 const MEDIANS: [&str; 6] = ["mean_rr_ms", "sdnn_ms", "rmssd_ms", "sampen", "hr_mean_bpm", "spo2_mean_percent"];
 
 /// The overview of `summary`, which has a row for each recording. It links to `<recording>/report.html`.
-pub(crate) fn cohort(summary: &Table, script: Script) -> Result<String> {
+///
+/// `periods` has a row for each of their periods, and `sheet_columns` came from the cohort sheet.
+pub(crate) fn cohort(summary: &Table, periods: &Table, sheet_columns: &[&str], script: Script) -> Result<String> {
     let with_ectopy = |row: Row| {
         let rate = 1000.0 * number(&row, "ectopic_beats") / number(&row, "beats");
         row.with(ECTOPIC_RATE, rate)
@@ -50,8 +52,10 @@ pub(crate) fn cohort(summary: &Table, script: Script) -> Result<String> {
     let plotted = rates.iter().map(|&(column, _, heading)| (column, heading.to_owned()));
     let plotted: Vec<_> = plotted.chain(measures.iter().map(|term| (term.column, term.heading()))).collect();
     let mut figures = Figures::default();
+    let periods: Vec<Row> = periods.rows().map(with_ectopy).collect();
+    let cohort = distributions::Cohort { rows: &in_order, periods: &periods, sheet_columns };
     let sections: Vec<Value> =
-        distributions::sections(&in_order, &plotted).iter().map(|part| section(part, &mut figures)).collect();
+        distributions::sections(&cohort, &plotted).iter().map(|part| section(part, &mut figures)).collect();
     let text = json!({
         "sections": sections,
         "title": words::counted(rows.len(), "recording"),
@@ -138,7 +142,7 @@ mod tests {
         {
             summary.push(Row::default().with("recording", name).with("status", status).with("usable_fraction", usable));
         }
-        let page = cohort(&summary, Script::Inline).unwrap();
+        let page = cohort(&summary, &Table::default(), &[], Script::Inline).unwrap();
         let places = [">broken<", ">warned<", ">&lt;b&gt;a:#?<", ">good<"].map(|name| page.find(name).unwrap());
         assert!(places.is_sorted());
         assert!(page.contains("href=\"%3Cb%3Ea%3A%23%3F") && !page.contains("href=\"broken"));

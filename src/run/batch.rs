@@ -113,7 +113,8 @@ impl Batch {
                 if outcomes.iter().any(|outcome| outcome.failure.is_none()) {
                     folder.stage(SHARED_SCRIPT, report::plotting_script())?;
                 }
-                folder.stage(REPORT, report::cohort(&summary, Script::Shared(SHARED_SCRIPT))?)?;
+                let of_sheet = column_names(self.members.iter().map(|member| &member.columns));
+                folder.stage(REPORT, report::cohort(&summary, &periods, &of_sheet, Script::Shared(SHARED_SCRIPT))?)?;
             }
         }
         match periods.is_empty() {

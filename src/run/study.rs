@@ -108,7 +108,8 @@ impl StudyRun {
             notes.warn("--clock is not used: the tables of a study give no time of day");
         }
         let options = &Input { clock: false, ..options.clone() };
-        let mut members = input::discover(cohort, options, &mut notes)?;
+        let mut members = input::discover(cohort, options, &mut notes)
+            .map_err(|error| with_own_problems(error, study, options, &context))?;
         let exclusions =
             settings.study.protocol(study).admit(&mut members, &context, &mut notes).map_err(|error| match error {
                 // The cause may be a sheet that was found and could not be used.
@@ -230,6 +231,17 @@ impl StudyRun {
             &self.out,
         )
     }
+}
+
+/// Adds to the slips in a sheet what the study would refuse once they are corrected.
+fn with_own_problems(mut error: Error, study: Study, options: &Input, context: &Context) -> Error {
+    if let Error::Input { path, message } = &mut error
+        && let Some(mut rows) = input::rows_despite_slips(path, options)
+        && let Err(own) = context.study.protocol(study).admit(&mut rows, context, &mut Notes::default())
+    {
+        *message += &format!("\nIn addition, {own}");
+    }
+    error
 }
 
 fn is_simulated(members: &[Member]) -> bool {

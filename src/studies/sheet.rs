@@ -7,6 +7,7 @@ use crate::document::words;
 use crate::input::Member;
 use crate::readers::files::quoted;
 use crate::readers::table;
+use crate::readers::table::structure::heading::key_of;
 use crate::recording::{Cell, Notes, Row};
 use crate::{Error, Result};
 
@@ -125,8 +126,26 @@ pub(super) fn number(member: &Member, column: &str) -> f64 {
 /// The columns that describe the infants, in the sheet's order.
 pub(super) fn clinical_columns<'a>(members: impl IntoIterator<Item = &'a Member>) -> Vec<&'a str> {
     let mut seen = BTreeSet::from(TECHNICAL);
-    let names = members.into_iter().flat_map(|member| member.columns.0.iter().map(|(name, _)| name.as_ref()));
-    names.filter(|name| seen.insert(name)).collect()
+    let (mut names, mut read) = (Vec::new(), BTreeSet::new());
+    for member in members {
+        let own = member.columns.0.iter().map(|(name, _)| name.as_ref());
+        names.extend(own.filter(|name| seen.insert(name)));
+        read.extend(columns_read(member));
+    }
+    names.retain(|name| !read.contains(&key_of(name).as_str()));
+    names
+}
+
+/// Those of the columns that may also hold something clinical, such as the hospital that an infant came from, which for
+/// this row say how it is read.
+fn columns_read(member: &Member) -> impl Iterator<Item = &'static str> {
+    let kinds: [(bool, &[&str]); 4] = [
+        (member.period.is_some(), &["from", "to", "from_s", "to_s"]),
+        (member.input.start_time.is_some(), &["start", "start_time"]),
+        (member.input.spo2.is_some(), &["spo2"]),
+        (member.input.hr.is_some(), &["hr"]),
+    ];
+    kinds.into_iter().filter(|(is_read, _)| *is_read).flat_map(|(_, names)| names.iter().copied())
 }
 
 pub(super) fn has_column<'a>(members: impl IntoIterator<Item = &'a Member>, column: &str) -> bool {
@@ -157,12 +176,15 @@ pub(super) fn exclude_without(members: &[Member], column: &str) -> Vec<Exclusion
 
 /// Counting one infant's recordings as several infants makes every test and model look better than it is.
 pub(crate) fn unnamed_subjects_warning(members: &[Member]) -> Option<String> {
-    let unnamed = members.iter().filter(|member| member.columns.get("subject") == &Cell::Empty).count();
+    let is_named = |member: &&Member| member.columns.get("subject") != &Cell::Empty;
+    // The periods of one file are one infant's.
+    let file = |member: &Member| member.period.as_ref().map_or(&member.name, |period| &period.recording).clone();
+    let all = members.iter().map(file).collect::<BTreeSet<_>>().len();
+    let unnamed = all - members.iter().filter(is_named).map(file).collect::<BTreeSet<_>>().len();
     (unnamed > 0).then(|| {
         format!(
-            "{unnamed} of {} recordings {} no subject, so each counts as an infant of its own; if an infant has \
+            "{unnamed} of {all} recordings {} no subject, so each counts as an infant of its own; if an infant has \
              several, say so in a sheet's column `subject`, or the results will look surer than they are",
-            members.len(),
             if unnamed == 1 { "names" } else { "name" }
         )
     })
@@ -184,7 +206,7 @@ mod tests {
     use super::*;
 
     fn member(column: &'static str, text: &'static str) -> Member {
-        Member { columns: Row::default().with(column, text), ..Member::default() }
+        Member { name: column.into(), columns: Row::default().with(column, text), ..Member::default() }
     }
 
     #[test]

@@ -10,6 +10,6 @@ mod tests;
 #[cfg(feature = "cli")]
 pub(crate) use names::{natural_key, safe as safe_name};
 pub(crate) use patterns::only_match;
-pub(crate) use search::{RESULTS_LEDGER, discover};
+pub(crate) use search::{RESULTS_LEDGER, discover, rows_despite_slips};
 #[cfg(feature = "cli")]
 pub(crate) use search::{is_hidden, results_in, survey};

@@ -78,6 +78,14 @@ pub(crate) fn survey(folder: &Path, notes: &mut Notes) -> Result<Found> {
     Ok(found)
 }
 
+/// The rows of a cohort sheet that has slips in it, so that a study can add its own problems to the same message.
+pub(crate) fn rows_despite_slips(path: &Path, options: &Input) -> Option<Vec<Member>> {
+    matches!(sniff(path), Sniffed::CohortSheet).then_some(())?;
+    let (mut members, problems) = sheet::read_despite_slips(path, options, &mut Notes::default()).ok()?;
+    periods::rows::name(&mut members, names::make_unique);
+    (problems.is_some() && !members.is_empty()).then_some(members)
+}
+
 /// A file named by an option belongs to one recording. Applied to several, it would give each the same infant's data.
 fn refuse_shared_files(members: &[Member], options: &Input) -> Result<()> {
     let named = |input: &Input| {

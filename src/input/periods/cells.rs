@@ -1,7 +1,7 @@
 //! The times that people type under `from` and `to`.
 
 use crate::readers::files::quoted;
-use crate::readers::table::cells::{DecimalMark, is_missing};
+use crate::readers::table::cells::{DecimalMark, Stamp, is_missing};
 use crate::recording::{Moment, Notes};
 
 const FORMS: &str = "write it like 90s or 2h30m from the start, or like @22:00 or @day2-06:00 by the clock";
@@ -19,6 +19,11 @@ pub(crate) fn moment(cell: &str, decimal: DecimalMark) -> Option<Moment> {
     }
 }
 
+/// Whether the cell is a time with a date, which is not read.
+pub(crate) fn is_dated(cell: &str) -> bool {
+    Stamp::parse(cell).is_some_and(|stamp| stamp.date.is_some())
+}
+
 /// The two ends of a stretch, or all that is wrong with them. What could be misread is said.
 pub(crate) fn ends(
     cells: [&str; 2],
@@ -29,6 +34,7 @@ pub(crate) fn ends(
     for ((end, cell), name) in ends.iter_mut().zip(cells).zip(["from", "to"]).filter(|it| !is_open(it.0.1)) {
         *end = moment(cell, decimal);
         match *end {
+            None if is_dated(cell) => problems.push(format!("{name} has a date, which is not read; {FORMS}")),
             None => problems.push(format!("{name} {} is not a time; {FORMS}", quoted(cell))),
             Some(Moment::Elapsed(time_s)) if time_s > 0.0 && decimal.number(cell).is_some() => {
                 notes.say("in from and to, a number without a unit is read as seconds from the start of the recording");

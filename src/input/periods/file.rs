@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::cells::{default_name, ends, is_open};
 use super::period::Period;
+use super::worksheet::mark_times_of_day;
 use crate::readers::files::quoted;
 use crate::readers::limits;
 use crate::readers::table::cells;
@@ -26,10 +27,11 @@ pub(super) fn read(path: &Path, notes: &mut Notes) -> Result<Vec<Period>> {
     let pages = cells::pages(path, u32::MAX, notes)?;
     let no_header = || Error::input(path, "a periods file needs the columns period, from and to");
     let is_header = |keys: &[String]| column(keys, FROM).is_some() && column(keys, TO).is_some();
-    let mut table = HeaderPlace::find(&pages, is_header)?.ok_or_else(no_header)?.open(pages)?;
+    let header = HeaderPlace::find(&pages, is_header)?.ok_or_else(no_header)?;
+    let mut table = header.open(pages)?;
     let places = [NAME, FROM, TO].map(|names| column(&table.keys, names));
 
-    let (mut periods, mut problems, mut count) = (Vec::new(), Vec::new(), 0);
+    let (mut periods, mut problems, mut rows) = (Vec::new(), Vec::new(), Vec::new());
     for (index, (key, name)) in table.keys.iter().zip(&table.names).enumerate() {
         if matches!(known_name(key), Some("recording" | "subject")) {
             problems.push(format!(
@@ -42,28 +44,34 @@ pub(super) fn read(path: &Path, notes: &mut Notes) -> Result<Vec<Period>> {
         }
     }
     while table.advance()? {
-        count += 1;
-        limits::check_count(path, count, MAX_ROWS, "periods or more")?;
-        let rows = &table.rows;
-        let [name, from, to] = places.map(|place| place.map(|place| rows.text(place)).unwrap_or_default());
+        limits::check_count(path, rows.len() + 1, MAX_ROWS, "periods or more")?;
+        let cells: Vec<String> = (0..table.names.len()).map(|place| table.rows.text(place)).collect();
+        rows.push((table.rows.lines.number(), cells, table.rows.filled_len()));
+    }
+    if table.rows.lines.is_worksheet() {
+        let numbered = rows.iter_mut().map(|(line, cells, _)| (*line, cells)).collect();
+        mark_times_of_day(path, header.page, [places[1], places[2]], numbered, notes)?;
+    }
+    for (line, cells, filled_len) in &rows {
+        let [name, from, to] = places.map(|place| place.map(|place| cells[place].clone()).unwrap_or_default());
         let typed = [from.as_str(), to.as_str()];
         let mut found = Vec::new();
-        if rows.filled_len() > table.names.len() {
+        if *filled_len > table.names.len() {
             found.push("it has more cells than column names; put quotes around a cell with a comma in it".to_owned());
         }
         if from.is_empty() && is_open(&to) {
             found.push("it gives neither from nor to".to_owned());
         }
-        match ends(typed, rows.dialect.decimal, notes) {
+        match ends(typed, table.rows.dialect.decimal, notes) {
             Ok([from, to]) => {
                 let name = if name.is_empty() { default_name(typed) } else { name };
                 periods.push(Period { name, from, to, ..Period::default() });
             }
             Err(wrong) => found.extend(wrong),
         }
-        problems.extend(found.into_iter().map(|problem| format!("row {}: {problem}", rows.lines.number())));
+        problems.extend(found.into_iter().map(|problem| format!("row {line}: {problem}")));
     }
-    if count == 0 {
+    if rows.is_empty() {
         problems.push("there are no rows under the header".to_owned());
     }
     let heading = match problems.len() {

@@ -8,6 +8,7 @@ mod place;
 pub(crate) mod rows;
 #[cfg(test)]
 mod tests;
+pub(crate) mod worksheet;
 
 pub(crate) use period::{Period, PeriodTime};
 pub(crate) use place::{check, place};

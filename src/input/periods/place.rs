@@ -97,7 +97,10 @@ fn take_rows(opened: &mut AnalysisInput, rows: &[Period], spans: &[Span]) -> Res
     let inside: Spans = spans.iter().map(|span| span.intersect(whole)).collect();
     let Some((first, last)) = inside.as_slice().first().zip(inside.as_slice().last()) else {
         let length = describe_duration(whole.end_s);
-        let problem = format!("the sheet's from and to leave nothing of the recording, which lasts {length}");
+        let start = describe_duration(spans.iter().map(|span| span.start_s).fold(f64::INFINITY, f64::min).max(0.0));
+        let problem = format!(
+            "the sheet's from and to leave nothing of the recording, which lasts {length}: they begin {start} after its start"
+        );
         return Err(Error::input(&opened.input.path, problem));
     };
     (opened.input.from_s, opened.input.to_s) = (Some(first.start_s), Some(last.end_s));

@@ -24,6 +24,12 @@ pub(crate) fn name(members: &mut [Member], make_unique: fn(&mut [Member])) -> Ve
     let firsts = first_rows(members);
     let places: Vec<usize> = (0..members.len()).filter(|&place| firsts[place] == place).collect();
     let mut recordings: Vec<Member> = places.iter().map(|&place| members[place].clone()).collect();
+    for (member, &first) in members.iter().zip(&firsts) {
+        let subject = &mut recordings[places.partition_point(|&place| place < first)].subject;
+        if subject.is_empty() {
+            subject.clone_from(&member.subject);
+        }
+    }
     make_unique(&mut recordings);
     let mut counts = vec![0_usize; members.len()];
     firsts.iter().for_each(|&first| counts[first] += 1);

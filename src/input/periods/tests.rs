@@ -135,3 +135,20 @@ fn a_from_column_without_times_passes_through_and_a_slip_among_times_is_refused(
     ];
     assert!(parts.iter().all(|words| message.contains(words)), "{message}");
 }
+
+#[test]
+fn a_worksheets_times_are_times_of_day_unless_they_are_durations_or_count_from_zero() {
+    let read = |format: &str, hours: [f64; 2]| {
+        let (folder, mut book) = (tempfile::tempdir().unwrap(), rust_xlsxwriter::Workbook::new());
+        let (path, format) = (folder.path().join("sheet.xlsx"), rust_xlsxwriter::Format::new().set_num_format(format));
+        let page = book.add_worksheet().write_row(0, 0, ["recording", "from", "to"]).unwrap();
+        page.write(1, 0, "a.edf").unwrap().write_row_with_format(1, 1, hours.map(|own| own / 24.0), &format).unwrap();
+        book.save(&path).unwrap();
+        crate::input::sheet::read(&path, &Input::default(), &mut Notes::default()).unwrap()[0].input.range()
+    };
+    let typed = |cells: [&str; 2]| cells.map(|cell| cell.parse().ok());
+    assert_eq!(read("h:mm", [0.0, 2.5]), typed(["@00:00", "@02:30"]));
+    assert_eq!(read("h:mm:ss", [22.0, 6.0]), typed(["@22:00", "@06:00"]));
+    assert_eq!(read("h:mm:ss", [0.0, 2.5]), typed(["0", "2h30m"]));
+    assert_eq!(read("[h]:mm", [1.0, 2.5]), typed(["1h", "2h30m"]));
+}

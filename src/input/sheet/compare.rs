@@ -1,6 +1,6 @@
 //! What is wrong between the rows of a sheet: a recording listed twice, or an infant spelled in two ways.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::remarks::Remarks;
 use crate::input::periods::rows::first_rows;
@@ -44,7 +44,8 @@ pub(super) fn compare_rows(
         input.set_range([None, None]);
         input
     };
-    for (place, first) in first_rows(members).into_iter().enumerate().filter(|(place, first)| place != first) {
+    let firsts = first_rows(members);
+    for (place, first) in firsts.iter().copied().enumerate().filter(|(place, first)| place != first) {
         let ([own, other], line, first) = ([&members[place], &members[first]], lines[place], lines[first]);
         if reading(own) != reading(other) {
             let columns = "resp, breaths, spo2, hr, states, start and rate_hz";
@@ -53,16 +54,18 @@ pub(super) fn compare_rows(
                 format!("the recording of row {first} is read in another way; give both rows the same {columns}"),
             ));
         }
-        if own.subject != other.subject && !own.subject.is_empty() {
+        if own.subject != other.subject && !own.subject.is_empty() && !other.subject.is_empty() {
             let text = format!("rows {first} and {line} of the sheet name one recording, but not the same subject");
             remarks.warn("give one recording several subjects", text, notes);
         }
     }
     // Merged cells leave such rows when a workbook is saved as CSV.
-    let unnamed: Vec<u64> = lines.iter().zip(members).filter(|it| it.1.subject.is_empty()).map(|it| *it.0).collect();
+    let named: HashSet<usize> =
+        firsts.iter().zip(members).filter(|it| !it.1.subject.is_empty()).map(|it| *it.0).collect();
+    let unnamed: Vec<u64> = lines.iter().zip(&firsts).filter(|it| !named.contains(it.1)).map(|it| *it.0).collect();
     if let Some(first) = unnamed.first().filter(|_| unnamed.len() < members.len()) {
         notes.warn(format!(
-            "{} rows of the sheet have no subject, the first being row {first}; each counts as an infant of its own",
+            "{} rows of the sheet have no subject, the first being row {first}; each of their recordings counts as an infant of its own",
             unnamed.len()
         ));
     }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::range::RangeColumns;
 use super::rows::{self, SheetRow};
 use super::{Remarks, Sheet, paths};
 use crate::input::{Input, locate};
@@ -82,7 +83,8 @@ impl StoredGrid {
             let has_semicolons = table.rows.dialect.separator == Separator::Byte(b';');
             let mut grid = Grid { columns: table.names.clone(), rows: Vec::new() };
             grid.columns.resize(width.max(grid.columns.len()), String::new());
-            let rows = rows::read(table, place.page, &grid.keys())?;
+            let keys = grid.keys();
+            let rows = rows::read(table, place.page, &keys, RangeColumns::ends(&keys), &mut Notes::default())?;
             Ok::<_, Error>((grid, rows, has_semicolons))
         };
         let mut found = read(0)?;

@@ -7,6 +7,7 @@ mod paths;
 mod range;
 mod remarks;
 mod rows;
+mod start;
 #[cfg(test)]
 mod tests;
 mod values;
@@ -19,6 +20,7 @@ pub(crate) use grid::{Grid, StoredGrid, Style};
 use range::RangeColumns;
 use remarks::Remarks;
 use rows::SheetRow;
+use start::start_time;
 
 use super::{Input, Member};
 use crate::readers::files::{file_name, quoted, stem};
@@ -30,7 +32,7 @@ use crate::readers::table::structure::cohort_header::{
 use crate::readers::table::structure::footer::is_statistic;
 use crate::readers::table::structure::named_table::{HeaderPlace, NamedTable};
 use crate::readers::{TableKind, TimeUnit, limits};
-use crate::recording::{Cell, ClockTime, Notes, Row};
+use crate::recording::{Cell, Notes, Row};
 use crate::setting::Setting;
 use crate::{Error, Result};
 
@@ -85,6 +87,16 @@ pub(crate) fn lists_paths(mut table: NamedTable) -> bool {
 ///
 /// The error lists every problem in the sheet. A recording that is not there is only a warning, and fails when read.
 pub(crate) fn read(path: &Path, options: &Input, notes: &mut Notes) -> Result<Vec<Member>> {
+    let (members, problems) = read_despite_slips(path, options, notes)?;
+    problems.map_or(Ok(members), Err)
+}
+
+/// Every row, as far as it could be read, and the error that lists the problems.
+pub(super) fn read_despite_slips(
+    path: &Path,
+    options: &Input,
+    notes: &mut Notes,
+) -> Result<(Vec<Member>, Option<Error>)> {
     let pages = cells::pages(path, u32::MAX, notes)?;
     let place = HeaderPlace::find(&pages, is_header)?.ok_or_else(|| Error::input(path, NEEDS_RECORDING))?;
     let is_sheet = |page: &&Page| matches!(HeaderPlace::find(std::slice::from_ref(*page), is_header), Ok(Some(_)));
@@ -95,8 +107,8 @@ pub(crate) fn read(path: &Path, options: &Input, notes: &mut Notes) -> Result<Ve
     }
     let table = place.open(pages)?;
     let mut sheet = Sheet::new(&table, notes);
-    let (mut members, mut lines) = (Vec::new(), Vec::new());
-    let rows = rows::read(table, place.page, &sheet.names)?;
+    let (mut members, mut lines, mut without_times) = (Vec::new(), Vec::new(), Vec::new());
+    let rows = rows::read(table, place.page, &sheet.names, RangeColumns::ends(&sheet.names), notes)?;
     let range = RangeColumns::find(&sheet.names, &rows, sheet.decimal, notes);
     for row in rows {
         if let Some(label) = sheet.summary_label(&row) {
@@ -109,6 +121,7 @@ pub(crate) fn read(path: &Path, options: &Input, notes: &mut Notes) -> Result<Ve
         if !problems.is_empty() {
             // Without its times it would seem to repeat the other rows of its recording.
             sheet.problems.extend(problems.into_iter().map(|problem| (row.line, problem)));
+            without_times.push(member);
             continue;
         }
         members.push(member);
@@ -120,34 +133,8 @@ pub(crate) fn read(path: &Path, options: &Input, notes: &mut Notes) -> Result<Ve
     if members.is_empty() && sheet.problems.is_empty() {
         sheet.problems.push((0, "there are no rows under the header".to_owned()));
     }
-    sheet.into_error(path).map_or(Ok(members), Err)
-}
-
-/// The time of day in a column `start` or `start_time`. Sheets may use those names for anything else, which passes through.
-fn start_time(
-    columns: &Row,
-    line: u64,
-    options: &Input,
-    remarks: &mut Remarks,
-    notes: &mut Notes,
-) -> Option<ClockTime> {
-    let is_start =
-        |name: &str| ["start", "start_time", "start time"].iter().any(|known| name.eq_ignore_ascii_case(known));
-    let (name, typed) =
-        columns.0.iter().find_map(|(name, cell)| Some((name, cell.as_str().filter(|_| is_start(name))?)))?;
-    let time = ClockTime::parse_start(typed).ok();
-    match time {
-        Some(_) => {
-            notes.say(format!("the sheet's column {} gives the time of day at which a recording starts", quoted(name)))
-        }
-        None if options.uses_clock() => {
-            let text =
-                format!("row {line} of the sheet: {name} is not a time of day such as 21:30, and is not used as one");
-            remarks.warn("have a start that is not a time of day", text, notes);
-        }
-        None => {}
-    }
-    time
+    members.extend(without_times);
+    Ok((members, sheet.into_error(path)))
 }
 
 fn choice<T: Setting>(text: &str) -> Result<Cell, String> {

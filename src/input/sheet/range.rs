@@ -1,9 +1,11 @@
 //! The columns `from`, `to` and `period`, which make a row stand for a stretch of its recording.
 
+use std::collections::HashSet;
+
 use super::rows::SheetRow;
 use crate::input::Member;
 use crate::input::member::RowPeriod;
-use crate::input::periods::cells::{default_name, ends, is_backwards, is_open, moment};
+use crate::input::periods::cells::{default_name, ends, is_backwards, is_dated, is_open, moment};
 use crate::readers::files::quoted;
 use crate::readers::table::cells::DecimalMark;
 use crate::readers::table::structure::heading::key_of;
@@ -15,21 +17,34 @@ pub(super) struct RangeColumns {
     decimal: DecimalMark,
 }
 
+fn place(names: &[String], keys: &[&str]) -> Option<usize> {
+    names.iter().position(|name| keys.contains(&key_of(name).as_str()))
+}
+
 impl RangeColumns {
+    /// The places of `from` and `to`.
+    pub fn ends(names: &[String]) -> [Option<usize>; 2] {
+        [place(names, &["from", "from_s"]), place(names, &["to", "to_s"])]
+    }
+
     /// `None` unless `from` or `to` holds times. Sheets may use those names for anything else, which passes through.
     pub fn find(names: &[String], rows: &[SheetRow], decimal: DecimalMark, notes: &mut Notes) -> Option<Self> {
-        let place = |keys: &[&str]| names.iter().position(|name| keys.contains(&key_of(name).as_str()));
-        let ends = [place(&["from", "from_s"]), place(&["to", "to_s"])];
+        let (ends, period) = (Self::ends(names), place(names, &["period"]));
         let cells = ends.iter().flatten().flat_map(|&column| rows.iter().map(move |row| row.cells[column].as_str()));
         let filled: Vec<&str> = cells.filter(|cell| !is_open(cell)).collect();
         if filled.is_empty() {
             return None;
         }
-        let times = filled.iter().filter(|cell| moment(cell, decimal).is_some()).count();
+        // Dates may only record when a file began and ended. Where the rows are plainly periods, they are slips.
+        let recording = names.iter().position(|name| name == "recording");
+        let recordings: HashSet<_> = rows.iter().map(|row| recording.map(|at| &row.cells[at])).collect();
+        let has_periods = period.is_some() || recordings.len() < rows.len();
+        let times =
+            filled.iter().filter(|cell| moment(cell, decimal).is_some() || has_periods && is_dated(cell)).count();
         // Bare numbers in one such column alone could be anything, such as the code of a hospital.
         let is_telling = ends.iter().all(Option::is_some) || filled.iter().any(|cell| decimal.number(cell).is_none());
         if 2 * times >= filled.len() && is_telling {
-            return Some(Self { ends, period: place(&["period"]), decimal });
+            return Some(Self { ends, period, decimal });
         }
         for &column in ends.iter().flatten() {
             notes.warn(format!(

@@ -1,9 +1,11 @@
 //! The rows of a cohort sheet as text, as its author sees them.
 
 use crate::Result;
+use crate::input::periods::worksheet::mark_times_of_day;
 use crate::readers::limits;
 use crate::readers::table::cells::TypedCells;
 use crate::readers::table::structure::named_table::NamedTable;
+use crate::recording::Notes;
 
 const MAX_ROWS: usize = 100_000;
 const MAX_CELLS: usize = 2_000_000;
@@ -22,8 +24,14 @@ pub(super) struct SheetRow {
 
 /// All rows are read before any is looked up on the disk, so that a sheet past a limit is refused at once.
 ///
-/// `page` is the table's place among the worksheets, and `names` are its columns.
-pub(super) fn read(mut table: NamedTable, page: usize, names: &[String]) -> Result<Vec<SheetRow>> {
+/// `page` is the table's place among the worksheets, and `names` are its columns, and `ends` the places of `from` and `to`.
+pub(super) fn read(
+    mut table: NamedTable,
+    page: usize,
+    names: &[String],
+    ends: [Option<usize>; 2],
+    notes: &mut Notes,
+) -> Result<Vec<SheetRow>> {
     let path = &table.rows.path().to_owned();
     let (mut found, mut bytes) = (Vec::new(), 0);
     while table.advance()? {
@@ -38,6 +46,7 @@ pub(super) fn read(mut table: NamedTable, page: usize, names: &[String]) -> Resu
     let Some(last_line) = found.last().map(|row| row.line).filter(|_| table.rows.lines.is_worksheet()) else {
         return Ok(found);
     };
+    mark_times_of_day(path, page, ends, found.iter_mut().map(|row| (row.line, &mut row.cells)).collect(), notes)?;
     let labels: Vec<usize> = (0..names.len()).filter(|&index| LABELS.contains(&names[index].as_str())).collect();
     let mut typed = TypedCells::read(path, page, &labels, last_line as u32)?;
     for (column, name) in names.iter().enumerate() {

@@ -73,6 +73,7 @@ pub(super) fn write(analysis: &Analysis) -> Methods {
     );
     sentences.extend(coupling(analysis));
     sentences.extend(super::rhythms::methods(analysis));
+    sentences.extend(super::periods::methods(analysis));
     let paragraph = sentences.join(" ");
     let references = WORKS.iter().filter(|(short, _)| paragraph.contains(short)).map(|(_, full)| *full).collect();
     Methods { paragraph, references }

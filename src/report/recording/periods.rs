@@ -22,21 +22,21 @@ fn count(value: f64) -> String {
 }
 
 const TIME_AND_EVENTS: [(&str, &str, Show); 17] = [
-    ("duration_s", "Length", describe_duration),
+    ("duration_s", "Duration", describe_duration),
     ("usable_fraction", "Usable time", percent),
     ("median_heart_rate_bpm", "Median heart rate (bpm)", number),
     ("ectopic_beats", "Ectopic beats", count),
     ("beats_readable_s", "Time with readable beats", describe_duration),
     ("bradycardias", "Bradycardias", count),
-    ("bradycardias_per_hour", "Bradycardias an hour", number),
+    ("bradycardias_per_hour", "Bradycardias per hour", number),
     ("breathing_readable_s", "Time with readable breathing", describe_duration),
     ("apnoeas", "Apnoeas", count),
-    ("apnoeas_per_hour", "Apnoeas an hour", number),
+    ("apnoeas_per_hour", "Apnoeas per hour", number),
     ("pauses", "Pauses", count),
-    ("pauses_per_hour", "Pauses an hour", number),
+    ("pauses_per_hour", "Pauses per hour", number),
     ("spo2_valid_s", "Time with valid SpO2", describe_duration),
     ("desaturations", "Desaturations", count),
-    ("hr_valid_s", "Time with a valid trend of the heart rate", describe_duration),
+    ("hr_valid_s", "Time with valid monitor heart rate", describe_duration),
     ("trend_bradycardias", "Trend bradycardias", count),
     ("windows", "Windows measured", count),
 ];
@@ -78,8 +78,8 @@ pub(super) fn section(analysis: &Analysis) -> Option<Section> {
         add(&mut events, "Separate stretches".into(), "stretches", &count);
     }
     if named > 0 {
-        add(&mut events, "First begins".into(), "start_s", &moment);
-        add(&mut events, "Last ends".into(), "end_s", &moment);
+        add(&mut events, "Start".into(), "start_s", &moment);
+        add(&mut events, "End".into(), "end_s", &moment);
     }
     TIME_AND_EVENTS.iter().for_each(|(column, label, show)| add(&mut events, (*label).into(), column, show));
 
@@ -103,10 +103,32 @@ pub(super) fn section(analysis: &Analysis) -> Option<Section> {
         text += &format!(" The first {} of {} are shown.", rows.len(), all.len());
     }
     let remarks = rows.iter().filter_map(|row| Some(format!(" {}: {}.", heading(row), row.get("notes").as_str()?)));
-    let caption = "A measure of windows is the median over those that lie wholly inside the period. Every measure is in \
-                   periods.csv.";
+    let caption = "A measure that is taken in windows is the median over the windows that lie wholly inside the period. All \
+                   measures are in periods.csv.";
     let section = Section::new(title).text(text + &remarks.collect::<String>()).table(events);
     Some(if measures.rows.is_empty() { section } else { section.table(measures.caption(caption)) })
+}
+
+/// The sentences of the methods paragraph.
+pub(super) fn methods(analysis: &Analysis) -> Option<String> {
+    let named = &analysis.periods.named;
+    let parts = match (named.len(), analysis.periods()?.len() - named.len()) {
+        (0, 1) => return None,
+        (0, _) => "each sleep state".to_owned(),
+        (count, states) => {
+            let origin = match named.iter().filter(|period| period.origin == "annotations").count() {
+                0 => "given by the investigators",
+                all if all == count => "taken from the recording's annotations",
+                _ => "given by the investigators or taken from the recording's annotations",
+            };
+            let periods = words::counted(count, "period");
+            format!("{periods} ({origin}){}", if states > 0 { " and for each sleep state" } else { "" })
+        }
+    };
+    Some(format!(
+        "Results were also computed separately for {parts}, with windows that lay wholly within each. An event was \
+         counted where it began, and its rate refers to the time in which the signal was readable."
+    ))
 }
 
 fn heading(row: &Row) -> String {

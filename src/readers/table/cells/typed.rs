@@ -20,6 +20,8 @@ pub(crate) struct TypedCells {
     pub sums: HashMap<Place, (u32, u32)>,
     /// Numbers as their formats show them, such as `P007` or `1.10`.
     pub shown: HashMap<Place, String>,
+    /// The cells that are formatted as a time of day, and not as a duration: whether each shows its seconds.
+    pub times_of_day: HashMap<Place, bool>,
 }
 
 impl TypedCells {
@@ -35,17 +37,24 @@ impl TypedCells {
 
         let mut cells = workbook.worksheet_cells_reader(name).map_err(|error| damaged(path, error))?;
         let formats: Vec<_> = cells.styles().iter().map(|style| style.number_format.clone()).collect();
-        let mut shown = HashMap::new();
+        let (mut shown, mut times_of_day) = (HashMap::new(), HashMap::new());
         while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(|error| damaged(path, error))? {
             let (position, format) = (cell.get_position(), formats.get(style).and_then(Option::as_ref));
-            if let (&DataRef::Float(value), Some(format)) = (cell.get_value(), format)
-                && position.0 < max_rows
-                && labels.contains(&(position.1 as usize))
-            {
-                shown.extend(as_shown(value, &format.format_code).map(|text| (place(position), text)));
+            if position.0 >= max_rows || !labels.contains(&(position.1 as usize)) {
+                continue;
+            }
+            let shows = |letters: [char; 2]| format.is_none_or(|format| format.format_code.contains(letters));
+            match (cell.get_value(), format) {
+                (&DataRef::Float(value), Some(format)) => {
+                    shown.extend(as_shown(value, &format.format_code).map(|text| (place(position), text)));
+                }
+                (DataRef::DateTime(time), _) if !time.is_duration() && time.as_f64() < 1.0 && shows(['h', 'H']) => {
+                    times_of_day.insert(place(position), shows(['s', 'S']));
+                }
+                _ => {}
             }
         }
-        Ok(Self { merged_down_to, sums, shown })
+        Ok(Self { merged_down_to, sums, shown, times_of_day })
     }
 }
 
