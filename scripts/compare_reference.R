@@ -1,6 +1,6 @@
-# Prints the values that the tests of `study compare` expect. Needs lmerTest, MASS and sandwich.
-# Run: Rscript scripts/compare_reference.R
-suppressMessages({library(lmerTest); library(sandwich)})
+# Prints the values that the tests of `study compare` expect. Needs lmerTest, MASS and clubSandwich.
+# Run: Rscript scripts/compare_reference.R, which takes a few minutes.
+suppressMessages({library(lmerTest); library(clubSandwich)})
 
 # The twins of `noise` and `design` in src/studies/compare/tests/reference.rs.
 noise <- function(n, s) { i <- 1:n; ((i^3 * 7 + i^2 * s * 31 + i * s^2 * 17 + s * 101) %% 1009) / 1009 - 0.5 }
@@ -10,7 +10,8 @@ design <- function(name) {
   level <- switch(name, paired = row %% 2, incomplete = row %% 3, infant %% 2)
   own <- noise(40, 2)[infant + 1]; age <- 30 + 4 * noise(36, 3); hours <- 1.5 + 2 * noise(36, 5)
   y <- 0.3 * level + 0.1 * age + 2 * own + noise(36, 4)
-  data.frame(infant, group = factor(level), age, sex = factor(infant %% 3 == 0), y, hours, count = floor(hours * exp(y - 2)))
+  count <- floor(hours * exp(y - 2 + 2 * noise(36, 6)))
+  data.frame(infant, group = factor(level), age, sex = factor(infant %% 3 == 0), y, hours, count)
 }
 show <- function(name, ...) cat(name, ": [", paste(sprintf("%.7g", unlist(list(...))), collapse = ", "), "]\n", sep = "")
 row_of <- function(estimate, error, df, back = identity)
@@ -28,44 +29,58 @@ mixed("unbalanced", y ~ age + sex + (1 | infant), "age")
 mixed("paired", log(y) ~ group + age + (1 | infant), "group1", exp)
 fit <- lm(y ~ group + age, design("single"))
 show("single", coef(fit)[2], confint(fit)[2, ], coef(summary(fit))[2, 4])
-show("single, robust p", row_of(coef(fit)[2], sqrt(max(vcovHC(fit, "HC3")[2, 2], vcov(fit)[2, 2])), 33)[4])
+
+# The cluster-robust tests, after the mixed model's covariance has been divided out.
+robust <- function(name, formula, terms) {
+  d <- design(name); X <- model.matrix(formula, d); W <- diag(36)
+  if (name != "single") {
+    fit <- lmer(update(formula, ~ . + (1 | infant)), d)
+    W <- solve(t(chol(W + getME(fit, "theta")^2 * outer(d$infant, d$infant, "=="))))
+    if (length(terms) > 1) show(paste(name, "F"), anova(fit)["group", "Pr(>F)"])
+  }
+  plain <- lm(I(drop(W %*% d$y)) ~ 0 + I(W %*% X)); V <- vcovCR(plain, d$infant, "CR2")
+  found <- coef_test(plain, V)[terms[1], ]
+  show(paste(name, "robust"), row_of(found$beta, found$SE, found$df_Satt)[-1])
+  if (length(terms) > 1) show(paste(name, "robust F"), Wald_test(plain, constrain_zero(terms), V)$p_val)
+}
+robust("single", y ~ group + age, 2)
+robust("unbalanced", y ~ group + age, 2)
+robust("incomplete", y ~ group + age + sex, 2:3)
 
 with(design("paired"), show("wilcoxon", wilcox.test(y[group == 1], y[group == 0], paired = TRUE)$p.value))
 medians <- aggregate(y ~ infant + group, design("unbalanced"), median)
 show("mann_whitney", wilcox.test(y ~ group, medians)$p.value)
 with(design("single"), show("spearman", cor.test(age, y, method = "spearman", exact = FALSE)$p.value))
 
-# Rates with one recording an infant: a negative binomial GLM, with HC3 errors.
-overdispersion <- function(count, mu, so_far) {
-  w <- 1 / (1 / mu + so_far)
-  max(0, sum(w^2 * (36 / 33 * (count / mu - 1)^2 - 1 / mu)) / sum(w^2))
-}
-d <- design("single"); formula <- count ~ group + age + offset(log(hours)); tight <- glm.control(1e-13, 100)
-fit <- glm(formula, poisson, d, control = tight); a <- 0
-for (round in 1:2) {
-  a <- overdispersion(d$count, fitted(fit), a)
-  fit <- glm(formula, MASS::negative.binomial(1 / a), d, control = tight)
-}
-error <- sqrt(max(vcovHC(fit, "HC3")[2, 2], summary(fit)$cov.unscaled[2, 2]))
-show("single, rate", row_of(coef(fit)[2], error, 33, exp))
+show("friedman", friedman.test(matrix(round(4 * noise(36, 4)), ncol = 3, byrow = TRUE))$p.value)
 
-# Rates with several recordings an infant: the estimating equations, written out with whole matrices.
+# Rate ratios: the negative binomial GLM, and glmer by adaptive quadrature at the most likely overdispersion.
+formula <- count ~ group + age + offset(log(hours))
+show("single, rate", exp(coef(MASS::glm.nb(formula, design("single")))[2]))
 for (name in c("paired", "unbalanced")) {
-  d <- design(name); X <- model.matrix(~ group + age, d); same <- outer(d$infant, d$infant, "==")
-  b <- coef(glm(formula, poisson, d)); whole <- 0; shared <- 0
-  for (round in 0:2) {
-    for (step in 1:100) {
-      mu <- d$hours * exp(drop(X %*% b)); e <- d$count / mu - 1
-      W <- solve(diag(1 / mu + whole - shared) + shared * same)
-      b <- b + drop(solve(t(X) %*% W %*% X, t(X) %*% W %*% e))
-    }
-    w <- 1 / (1 / mu + whole); pairs <- (same - diag(36)) * outer(w, w)
-    whole <- overdispersion(d$count, mu, whole); shared <- min(whole, max(0, sum(pairs * outer(e, e)) / sum(pairs)))
+  d <- design(name); d$age <- d$age - 30
+  # glmer's likelihood with quadrature leaves out terms that depend on the overdispersion, so it is integrated here.
+  likelihood <- function(fit, size) {
+    fixed <- predict(fit, re.form = NA); u <- seq(-8, 8, by = 0.02)
+    of_infant <- function(k) log(0.02 * sum(sapply(u, function(z)
+      dnorm(z) * prod(dnbinom(d$count[k], size, mu = exp(fixed[k] + z * getME(fit, "theta")))))))
+    sum(sapply(split(1:36, d$infant), of_infant))
   }
-  without <- sapply(unique(d$infant), function(infant) {
-    k <- d$infant != infant
-    solve(t(X[k, ]) %*% W[k, k] %*% X[k, ], t(X[k, ]) %*% W[k, k] %*% e[k])[2]
+  at <- function(size) suppressMessages(glmer(update(formula, ~ . + (1 | infant)), d, MASS::negative.binomial(size), nAGQ = 25))
+  size <- exp(optimize(function(l) -likelihood(at(exp(l)), exp(l)), c(-1, 6), tol = 1e-3)$minimum)
+  show(paste0(name, ", rate"), exp(fixef(at(size))[2]))
+
+  # Its robust test, from each infant's integrated likelihood by numerical derivatives and with whole matrices.
+  fit <- at(size); X <- model.matrix(fit); b <- fixef(fit); u <- seq(-8, 8, by = 0.02); unit <- 1e-3 * diag(ncol(X))
+  parts <- lapply(split(1:36, d$infant), function(k) {
+    f <- function(b) log(sum(sapply(u, function(z) dnorm(z) *
+      prod(dnbinom(d$count[k], size, mu = d$hours[k] * exp(drop(X[k, , drop = FALSE] %*% b) + z * getME(fit, "theta")))))))
+    information <- eigen(-optimHess(b, f)); kept <- information$values > 1e-5
+    root <- t(information$vectors[, kept, drop = FALSE]) * sqrt(information$values[kept])
+    score <- apply(unit, 1, function(step) (f(b + step) - f(b - step)) / 2e-3)
+    cbind(d$infant[k[1]], root %*% b + solve(root %*% t(root), root %*% score), root)
   })
-  error <- sqrt(max(sum(without^2), solve(t(X) %*% W %*% X)[2, 2]))
-  show(paste0(name, ", rate"), row_of(b[2], error, length(without) - 2, exp))
+  rows <- do.call(rbind, parts); plain <- lm(rows[, 2] ~ 0 + rows[, -(1:2)])
+  found <- coef_test(plain, vcovCR(plain, rows[, 1], "CR2"))[2, ]
+  show(paste0(name, ", rate, robust"), row_of(found$beta, found$SE, found$df_Satt, exp))
 }

@@ -47,6 +47,10 @@ pub(crate) fn find(column: &str) -> Option<&'static Definition> {
     families().flat_map(|family| family.measures).find(|measure| measure.is_column(column))
 }
 
+pub(crate) fn family_of(column: &str) -> Option<&'static str> {
+    measures().find(|(_, measure)| measure.is_column(column)).map(|(family, _)| family.name)
+}
+
 /// Whether a column holds a measure, rather than saying where or how it was taken.
 pub(crate) fn is_measure(column: &str) -> bool {
     find(column).is_some()

@@ -51,7 +51,8 @@ impl Cholesky {
         &self.packed[index * (index + 1) / 2..][..=index]
     }
 
-    fn forward(&self, vector: &[f64]) -> Vec<f64> {
+    /// The inverse of the factor, times `vector`.
+    pub fn forward(&self, vector: &[f64]) -> Vec<f64> {
         let mut solved = Vec::with_capacity(self.size);
         for index in 0..self.size {
             let row = self.row(index);

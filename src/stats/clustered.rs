@@ -1,22 +1,20 @@
-//! Regression on groups of related observations, with tests that do not rest on the assumed variances.
+//! Tests that do not rest on a model's variances: the cluster-robust sandwich with a correction for few groups.
 //!
-//! A working covariance (a variance for each observation, and one that its group shares) weights the observations. The
-//! variance of a slope is then the larger of the working one and the one from leaving out a group at a time. In small
-//! samples the first alone rejects too often where the variances are wrong, and the second where counts are skewed.
+//! This is the estimator known as CR2, with Satterthwaite's degrees of freedom for one slope and an approximation by
+//! Hotelling's T² for several. It is taken after the model's own covariance has been divided out, so a group enters
+//! only through its information and its score.
 
 use std::collections::BTreeMap;
 
 use super::cholesky::Cholesky;
+use super::eigen::eigenpairs;
 use super::mixed::Mixed;
-use super::predictors::{DEPENDENT, Standardised, check_column, cross_products};
-use super::{dot, require};
+use super::predictors::{DEPENDENT, Standardised, cross_products};
+use super::{Test, dot, require};
 use crate::recording::{Absent, Measure};
 
-/// The number of times that the overdispersion is estimated, each followed by a new fit.
-const ROUNDS: usize = 2;
-const MOST_STEPS: usize = 200;
-/// Keeps the fit without a group solvable where that group alone sets a coefficient, which then does not move.
-const RIDGE: f64 = 1e-9;
+/// A group that leaves the others less than this share of the information on a coefficient sets it alone.
+const ALONE: f64 = 1e-9;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Slope {
@@ -26,57 +24,10 @@ pub(crate) struct Slope {
     pub df: f64,
 }
 
-/// The slopes of the logarithm of a rate, from `counts` in the times `exposures`, by generalised estimating equations.
-///
-/// A count with the mean m has the working variance m + a m², as a negative binomial one has, and a group shares a part
-/// of a. Both are estimated from the residuals.
-pub(crate) fn rate_slopes(
-    predictors: &[&[f64]],
-    counts: &[f64],
-    exposures: &[f64],
-    groups: &[usize],
-) -> Measure<Vec<Slope>> {
-    let model = Model::new(predictors, groups)?;
-    check_column(counts, groups.len())?;
-    check_column(exposures, groups.len())?;
-    require(exposures.iter().all(|&time| time > 0.0), "a count has no time of observation")?;
-    require(counts.iter().any(|&count| count > 0.0), "there was no event")?;
-    let mut estimates = vec![0.0; predictors.len() + 1];
-    estimates[0] = (counts.iter().sum::<f64>() / exposures.iter().sum::<f64>()).ln();
-    let (mut own, mut shared, mut round) = (0.0, 0.0, 0);
-    for _ in 0..MOST_STEPS {
-        let means: Vec<f64> =
-            model.design.iter().zip(exposures).map(|(row, time)| time * dot(row, &estimates).exp()).collect();
-        let residuals: Vec<f64> = counts.iter().zip(&means).map(|(count, mean)| count / mean - 1.0).collect();
-        let variances: Vec<f64> = means.iter().map(|mean| mean.recip() + own).collect();
-        let sums = model.sums(&residuals, &variances, shared);
-        let Some(step) = sums.information().map(|information| information.solve(&sums.score())) else { break };
-        let size = step.iter().fold(0.0, |most: f64, change| most.max(change.abs()));
-        if size >= 1e-8 {
-            estimates.iter_mut().zip(step).for_each(|(estimate, change)| *estimate += change / size.max(1.0));
-        } else if round < ROUNDS {
-            (own, shared) = model.overdispersion(&residuals, &means, own + shared);
-            round += 1;
-        } else {
-            return model.slopes(&estimates, &sums);
-        }
+impl Slope {
+    pub fn test(&self) -> Test {
+        Test::student(self.estimate / self.standard_error, self.df)
     }
-    Err(Absent::new("the events are too few for this model, whose fit did not converge"))
-}
-
-/// The slopes of `mixed`, which was fitted to the same data, with standard errors that hold if its variances are wrong.
-pub(crate) fn robust_slopes(
-    mixed: &Mixed,
-    predictors: &[&[f64]],
-    response: &[f64],
-    groups: &[usize],
-) -> Measure<Vec<Slope>> {
-    let model = Model::new(predictors, groups)?;
-    let fitted = |row: usize| mixed.coefficients.predict(&predictors.iter().map(|own| own[row]).collect::<Vec<_>>());
-    let residuals: Vec<f64> = (0..groups.len()).map(|row| response[row] - fitted(row)).collect();
-    let sums = model.sums(&residuals, &vec![mixed.residual_variance; groups.len()], mixed.group_variance);
-    let slopes = mixed.coefficients.estimates[1..].iter().zip(&model.scales).map(|(slope, scale)| slope * scale);
-    model.slopes(&[0.0].into_iter().chain(slopes).collect::<Vec<_>>(), &sums)
 }
 
 /// The groups, less the intercept and the predictors that never vary within a group; at least one is counted.
@@ -86,106 +37,178 @@ pub(crate) fn df_between(predictors: &[&[f64]], groups: &[usize]) -> f64 {
     members.len() as f64 - 1.0 - predictors.iter().filter(|own| is_between(own)).count().max(1) as f64
 }
 
-fn members(groups: &[usize]) -> Vec<Vec<usize>> {
+/// The rows of each group.
+pub(super) fn members(groups: &[usize]) -> Vec<Vec<usize>> {
     let mut members: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
     groups.iter().enumerate().for_each(|(row, &group)| members.entry(group).or_default().push(row));
     members.into_values().collect()
 }
 
-struct Model {
-    design: Vec<Vec<f64>>,
+/// What one group says about the intercept and the slopes of standardised predictors.
+pub(super) struct Contribution {
+    /// A lower triangle.
+    pub information: Vec<Vec<f64>>,
+    pub score: Vec<f64>,
+}
+
+/// A place counts the predictors from 0.
+pub(crate) struct Sandwich {
+    /// The slopes on the standardised predictors, and the predictors' scales.
+    slopes: Vec<f64>,
     scales: Vec<f64>,
-    /// The rows of each group.
-    members: Vec<Vec<usize>>,
+    /// For each slope, its direction in the coordinates in which the total information is the identity.
+    directions: Vec<Vec<f64>>,
+    groups: Vec<Group>,
+    /// A robust variance is at least this share of the model's own.
+    pub(super) least_variance: f64,
+}
+
+/// In those coordinates.
+struct Group {
+    /// The eigenvalues of its information, which are its shares of the total, and their vectors.
+    leverages: Vec<(f64, Vec<f64>)>,
+    score: Vec<f64>,
+}
+
+/// One group's part in one contrast.
+struct Influence {
+    /// The corrected score; the sum of their squares is the contrast's variance.
+    score: f64,
+    /// The corrected contrast, and the same times the group's information.
+    corrected: Vec<f64>,
+    weighted: Vec<f64>,
+}
+
+impl Group {
+    fn influence(&self, contrast: &[f64]) -> Influence {
+        let (mut corrected, mut weighted) = (vec![0.0; contrast.len()], vec![0.0; contrast.len()]);
+        for (leverage, vector) in self.leverages.iter().filter(|(leverage, _)| 1.0 - leverage > ALONE) {
+            let length = dot(vector, contrast) / (1.0 - leverage).sqrt();
+            for (at, part) in vector.iter().enumerate() {
+                corrected[at] += length * part;
+                weighted[at] += length * part * leverage;
+            }
+        }
+        Influence { score: dot(&corrected, &self.score), corrected, weighted }
+    }
+}
+
+impl Sandwich {
+    pub(super) fn new(slopes: Vec<f64>, scales: Vec<f64>, groups: &[Contribution]) -> Measure<Self> {
+        let size = slopes.len() + 1;
+        let total = Cholesky::of(size, |row, column| groups.iter().map(|own| own.information[row][column]).sum());
+        let total = total.ok_or(Absent::new(DEPENDENT))?;
+        let turned = |entry: &dyn Fn(usize, usize) -> f64| -> Vec<Vec<f64>> {
+            (0..size).map(|row| total.forward(&(0..size).map(|at| entry(row, at)).collect::<Vec<_>>())).collect()
+        };
+        let group = |own: &Contribution| {
+            let half = turned(&|row, column| own.information[row.max(column)][row.min(column)]);
+            Group { leverages: eigenpairs(turned(&|row, column| half[column][row])), score: total.forward(&own.score) }
+        };
+        let directions = turned(&|row, column| f64::from(row == column)).split_off(1);
+        Ok(Self { slopes, scales, directions, groups: groups.iter().map(group).collect(), least_variance: 1e-12 })
+    }
+
+    /// For `mixed`, which was fitted to the same data.
+    pub fn of_mixed(mixed: &Mixed, predictors: &[&[f64]], response: &[f64], groups: &[usize]) -> Measure<Self> {
+        let standardised = Standardised::new(predictors, groups.len())?;
+        let mut table = standardised.design(groups.len());
+        for (row, values) in table.iter_mut().enumerate() {
+            let fitted = mixed.coefficients.predict(&predictors.iter().map(|own| own[row]).collect::<Vec<_>>());
+            values.push(response[row] - fitted);
+        }
+        let contribution = |rows: &Vec<usize>| {
+            let (size, width) = (rows.len() as f64, predictors.len() + 2);
+            let means: Vec<f64> = (0..width).map(|at| rows.iter().map(|&row| table[row][at] / size).sum()).collect();
+            let centred = |&row: &usize| table[row].iter().zip(&means).map(|(value, mean)| value - mean).collect();
+            let parts: Vec<Vec<f64>> = rows.iter().map(centred).chain([means.clone()]).collect();
+            // The variance between groups lowers the weight of the mean, and leaves that of the departures from it.
+            let of_mean = mixed.residual_variance / size + mixed.group_variance;
+            let mut information =
+                cross_products(&parts, |row| if row < rows.len() { mixed.residual_variance } else { of_mean }.recip());
+            let mut score = information.pop().unwrap_or_default();
+            score.pop();
+            Contribution { information, score }
+        };
+        let slopes = mixed.coefficients.estimates[1..].iter().zip(&standardised.scales).map(|(own, scale)| own * scale);
+        Self::new(
+            slopes.collect(),
+            standardised.scales.clone(),
+            &members(groups).iter().map(contribution).collect::<Vec<_>>(),
+        )
+    }
+
+    /// The standard error that the model itself gives.
+    pub(super) fn model_error(&self, place: usize) -> f64 {
+        dot(&self.directions[place], &self.directions[place]).sqrt() / self.scales[place]
+    }
+
+    pub fn slope(&self, place: usize) -> Measure<Slope> {
+        let Scaled { covariance, df, .. } = self.scaled(&[place])?;
+        let standard_error = self.model_error(place) * covariance[0][0].max(self.least_variance).sqrt();
+        Ok(Slope { estimate: self.slopes[place] / self.scales[place], standard_error, df })
+    }
+
+    /// The F-test that all the slopes at `places` are zero.
+    pub fn joint_test(&self, places: &[usize]) -> Measure<Test> {
+        let (Scaled { estimates, covariance, df }, count) = (self.scaled(places)?, places.len() as f64);
+        let along =
+            |(variance, vector): (f64, Vec<f64>)| dot(&vector, &estimates).powi(2) / variance.max(self.least_variance);
+        let (statistic, df_residual) = (eigenpairs(covariance).into_iter().map(along).sum::<f64>(), df - count + 1.0);
+        require(df_residual > 0.0, "a group is too small for a test of all groups at once")?;
+        Ok(Test::f(statistic * df_residual / (df * count), count, df_residual))
+    }
+
+    /// The slopes at `places`, turned so that the model gives them a variance of 1 and no covariance.
+    fn scaled(&self, places: &[usize]) -> Measure<Scaled> {
+        let (count, size) = (places.len(), self.slopes.len() + 1);
+        let direction = |at: usize| &self.directions[places[at]];
+        let model = Cholesky::of(count, |row, column| dot(direction(row), direction(column)));
+        let model = model.ok_or(Absent::new(DEPENDENT))?;
+        let turned = |part: &dyn Fn(usize) -> f64| model.forward(&(0..count).map(part).collect::<Vec<_>>());
+        let contrasts: Vec<Vec<f64>> = (0..size).map(|part| turned(&|at| direction(at)[part])).collect();
+        let of_contrast = |at: usize| {
+            let contrast: Vec<f64> = contrasts.iter().map(|part| part[at]).collect();
+            self.groups.iter().map(|group| group.influence(&contrast)).collect()
+        };
+        let influences: Vec<Vec<Influence>> = (0..count).map(of_contrast).collect();
+        let product =
+            |a: &Vec<Influence>, b: &Vec<Influence>| a.iter().zip(b).map(|(a, b)| a.score * b.score).sum::<f64>();
+        let noise: f64 = influences.iter().flat_map(|a| influences.iter().map(move |b| noise(a, b))).sum();
+        let expected = |own: &Influence| dot(&own.corrected, &own.weighted) - dot(&own.weighted, &own.weighted);
+        let seen = influences.iter().flatten().map(expected).sum::<f64>() / count as f64;
+        // Otherwise one group decides a slope, and no other can show how far it is off.
+        require(seen > 0.5 && noise > 0.0, "the effect rests on a single subject")?;
+        Ok(Scaled {
+            estimates: turned(&|at| self.slopes[places[at]]),
+            covariance: influences.iter().map(|a| influences.iter().map(|b| product(a, b) / seen).collect()).collect(),
+            df: (count * (count + 1)) as f64 * seen * seen / noise,
+        })
+    }
+}
+
+struct Scaled {
+    estimates: Vec<f64>,
+    /// The robust one.
+    covariance: Vec<Vec<f64>>,
+    /// Of the Wishart distribution that resembles that of `covariance`.
     df: f64,
 }
 
-/// Lower triangles of weighted products of the design and, last, the residuals.
-struct Sums {
-    of_groups: Vec<Vec<Vec<f64>>>,
-    total: Vec<Vec<f64>>,
-}
-
-impl Sums {
-    fn information(&self) -> Option<Cholesky> {
-        Cholesky::of(self.total.len() - 1, |row, column| self.total[row][column])
-    }
-
-    fn score(&self) -> Vec<f64> {
-        let last = self.total.len() - 1;
-        self.total[last][..last].to_vec()
-    }
-}
-
-impl Model {
-    fn new(predictors: &[&[f64]], groups: &[usize]) -> Measure<Self> {
-        let standardised = Standardised::new(predictors, groups.len())?;
-        let df = df_between(predictors, groups);
-        require(df >= 1.0 && groups.len() > predictors.len() + 1, "too few groups for the number of predictors")?;
-        Ok(Self {
-            design: standardised.design(groups.len()),
-            scales: standardised.scales,
-            members: members(groups),
-            df,
-        })
-    }
-
-    fn sums(&self, residuals: &[f64], variances: &[f64], shared: f64) -> Sums {
-        let width = self.scales.len() + 2;
-        let of_group = |rows: &Vec<usize>| {
-            let mut table: Vec<Vec<f64>> =
-                rows.iter().map(|&row| [&self.design[row][..], &[residuals[row]]].concat()).collect();
-            let mut weights: Vec<f64> = rows.iter().map(|&row| variances[row].recip()).collect();
-            let weight: f64 = weights.iter().sum();
-            let mean = |place: usize| table.iter().zip(&weights).map(|(row, own)| row[place] * own / weight).sum();
-            let means: Vec<f64> = (0..width).map(mean).collect();
-            // The shared variance lowers the weight of the group's mean, and leaves that of the departures from it.
-            table.iter_mut().for_each(|row| row.iter_mut().zip(&means).for_each(|(value, mean)| *value -= mean));
-            table.push(means);
-            weights.push(weight / (1.0 + shared * weight));
-            cross_products(&table, |row| weights[row])
-        };
-        let of_groups: Vec<Vec<Vec<f64>>> = self.members.iter().map(of_group).collect();
-        let sum = |row: usize, column: usize| of_groups.iter().map(|own| own[row][column]).sum();
-        let total = (0..width).map(|row| (0..=row).map(|column| sum(row, column)).collect()).collect();
-        Sums { of_groups, total }
-    }
-
-    /// The variance of the relative `residuals` beyond Poisson's: an observation's own, and what its group shares.
-    fn overdispersion(&self, residuals: &[f64], means: &[f64], so_far: f64) -> (f64, f64) {
-        let weights: Vec<f64> = means.iter().map(|mean| (mean.recip() + so_far).recip()).collect();
-        let inflation = means.len() as f64 / (means.len() - self.scales.len() - 1) as f64;
-        let excess = |row: usize| weights[row].powi(2) * (inflation * residuals[row].powi(2) - means[row].recip());
-        let whole = ((0..means.len()).map(excess).sum::<f64>() / dot(&weights, &weights)).max(0.0);
-        let over_pairs = |value: &dyn Fn(usize) -> f64| -> f64 {
-            let of_group = |rows: &Vec<usize>| {
-                let add = |(pairs, sum): (f64, f64), &row: &usize| (pairs + sum * value(row), sum + value(row));
-                rows.iter().fold((0.0, 0.0), add).0
-            };
-            self.members.iter().map(of_group).sum()
-        };
-        let (products, pairs) = (over_pairs(&|row| weights[row] * residuals[row]), over_pairs(&|row| weights[row]));
-        let shared = if pairs > 0.0 { (products / pairs).max(0.0).min(whole) } else { 0.0 };
-        (whole - shared, shared)
-    }
-
-    fn slopes(&self, estimates: &[f64], sums: &Sums) -> Measure<Vec<Slope>> {
-        let (size, total) = (estimates.len(), &sums.total);
-        let working = sums.information().ok_or(Absent::new(DEPENDENT))?.inverse();
-        let mut jackknifed = vec![0.0; size];
-        for own in &sums.of_groups {
-            let ridge = |row: usize, column: usize| if row == column { RIDGE * total[row][row] } else { 0.0 };
-            let without = Cholesky::of(size, |row, column| total[row][column] - own[row][column] + ridge(row, column));
-            let changes = without.ok_or(Absent::new(DEPENDENT))?.solve(&own[size][..size]);
-            jackknifed.iter_mut().zip(changes).for_each(|(sum, change)| *sum += change * change);
+/// The variance of the estimated covariance of two contrasts, if the model's variances are right and errors are normal.
+///
+/// It is a sum over all pairs of groups, taken here through the sum of each group's own products.
+fn noise(first: &[Influence], second: &[Influence]) -> f64 {
+    let size = first.first().map_or(0, |own| own.weighted.len());
+    let (mut products, mut noise) = (vec![0.0; size * size], 0.0);
+    for (a, b) in first.iter().zip(second) {
+        for (at, sum) in products.iter_mut().enumerate() {
+            *sum += a.weighted[at / size] * b.weighted[at % size];
         }
-        let slope = |(place, scale): (usize, &f64)| Slope {
-            estimate: estimates[place] / scale,
-            standard_error: jackknifed[place].max(working[place][place]).sqrt() / scale,
-            df: self.df,
-        };
-        let slopes: Vec<Slope> = (1..).zip(&self.scales).map(slope).collect();
-        require(slopes.iter().all(|slope| (slope.estimate / slope.standard_error).is_finite()), DEPENDENT)?;
-        Ok(slopes)
+        let [(own_a, shared_a), (own_b, shared_b), (own, shared)] =
+            [(a, a), (b, b), (a, b)].map(|(a, b)| (dot(&a.corrected, &b.weighted), dot(&a.weighted, &b.weighted)));
+        noise += own * (own - 2.0 * shared) + own_a * own_b - own_a * shared_b - shared_a * own_b;
     }
+    let transposed = |at: usize| products[at % size * size + at / size];
+    noise + products.iter().enumerate().map(|(at, sum)| sum * (sum + transposed(at))).sum::<f64>()
 }

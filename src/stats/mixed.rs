@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::cholesky::Cholesky;
+use super::eigen::eigenpairs;
 use super::predictors::{Coefficients, DEPENDENT, Standardised, cross_products};
 use super::{Test, dot, independent_columns, require};
 use crate::recording::{Absent, Measure};
@@ -26,6 +27,33 @@ pub(crate) struct Mixed {
     pub intercepts: BTreeMap<usize, f64>,
     /// Wald's F-test that every slope is zero, on the observations less the fixed effects.
     pub slopes_test: Measure<Test>,
+    uncertainty: Uncertainty,
+}
+
+/// How well the covariance of the fixed effects is known.
+#[derive(Clone, Debug)]
+struct Uncertainty {
+    df_residual: f64,
+    /// The covariance a step below and a step above the best ratio, and the criterion's curvature over those steps. They
+    /// are absent if the ratio is zero.
+    nearby: Option<([Vec<Vec<f64>>; 2], f64)>,
+}
+
+impl Uncertainty {
+    /// Satterthwaite's, for a sum of the fixed effects at these positions with these weights. Its variance is uncertain
+    /// through the residual variance, and through the ratio, whose own variance is 2 over the criterion's curvature.
+    fn df(&self, positions: &[usize], weights: &[f64]) -> f64 {
+        let Some(([below, above], curvature)) = &self.nearby else { return self.df_residual };
+        if *curvature <= 0.0 {
+            return 1.0;
+        }
+        let variance = |covariance: &Vec<Vec<f64>>| {
+            let row = |&row: &usize| positions.iter().zip(weights).map(|(&at, own)| covariance[row][at] * own).sum();
+            dot(&positions.iter().map(row).collect::<Vec<f64>>(), weights)
+        };
+        let rise = (variance(above) / variance(below)).ln() / 2.0;
+        (1.0 / self.df_residual + rise * rise / curvature).recip().max(1.0)
+    }
 }
 
 impl Mixed {
@@ -56,15 +84,33 @@ impl Mixed {
         let df_residual = sums.df_residual;
         let residual_variance = scale * scale * fit.squares / df_residual;
         let f = fit.explained_by_slopes / predictors.len() as f64 / (fit.squares / df_residual);
+        let nearby = (ratio > 0.0).then(|| sums.nearby(ratio, &standardised).unwrap_or_default());
+        let uncertainty = Uncertainty { df_residual, nearby };
         Ok(Self {
             coefficients: standardised.coefficients(&estimates, &fit.information, residual_variance),
             group_variance: ratio * residual_variance,
             residual_variance,
-            df_slopes: (1..effects).map(|position| sums.satterthwaite(ratio, position).unwrap_or(1.0)).collect(),
+            df_slopes: (1..effects).map(|position| uncertainty.df(&[position], &[1.0])).collect(),
             intercepts,
             slopes_test: require(effects > 1, "the model has no slope")
                 .map(|()| Test::f(f, predictors.len() as f64, df_residual)),
+            uncertainty,
         })
+    }
+
+    /// The F-test that the fixed effects at `positions` are all zero. Its degrees of freedom pool those of the
+    /// uncorrelated combinations of them, as lmerTest's do.
+    pub fn joint_test(&self, positions: &[usize]) -> Test {
+        let Coefficients { estimates, covariance } = &self.coefficients;
+        let at_positions = |all: &Vec<f64>| positions.iter().map(|&at| all[at]).collect::<Vec<_>>();
+        let pairs = eigenpairs(positions.iter().map(|&row| at_positions(&covariance[row])).collect());
+        let (estimates, count) = (at_positions(estimates), positions.len() as f64);
+        let f = pairs.iter().map(|(variance, vector)| dot(vector, &estimates).powi(2) / variance).sum::<f64>() / count;
+        let dfs: Vec<f64> = pairs.iter().map(|(_, vector)| self.uncertainty.df(positions, vector)).collect();
+        let expected: f64 = dfs.iter().map(|df| df / (df - 2.0)).sum();
+        let is_known = dfs.iter().all(|&df| df > 2.0);
+        let fewest = dfs.iter().copied().fold(2.0, f64::min);
+        Test::f(f, count, if is_known { 2.0 * expected / (expected - count) } else { fewest })
     }
 
     /// The fixed effects at `values`, plus the intercept of `group` if the fit has seen it.
@@ -139,19 +185,15 @@ impl Sums {
         of_groups + self.fit(ratio).map_or(f64::INFINITY, of_fit)
     }
 
-    /// How well the variance of the estimate at `position` is known: from the residual variance, and through the ratio,
-    /// whose own variance is 2 over the criterion's curvature.
-    fn satterthwaite(&self, ratio: f64, position: usize) -> Option<f64> {
+    /// See [`Uncertainty::nearby`].
+    fn nearby(&self, ratio: f64, standardised: &Standardised) -> Option<([Vec<Vec<f64>>; 2], f64)> {
         const STEP: f64 = 0.05;
-        if ratio == 0.0 {
-            return Some(self.df_residual);
-        }
         let [below, above] = [-STEP, STEP].map(|step| ratio * step.exp());
-        let log_variance =
-            |ratio| self.fit(ratio).map(|fit| (fit.squares * fit.information.inverse()[position][position]).ln());
-        let rise = (log_variance(above)? - log_variance(below)?) / 2.0;
+        let covariance = |ratio| {
+            self.fit(ratio).map(|fit| standardised.coefficients(&fit.moments, &fit.information, fit.squares).covariance)
+        };
         let curvature = self.criterion(above) + self.criterion(below) - 2.0 * self.criterion(ratio);
-        (curvature > 0.0).then(|| (1.0 / self.df_residual + rise * rise / curvature).recip().max(1.0))
+        Some(([covariance(below)?, covariance(above)?], curvature))
     }
 
     /// A coarse grid first, since small samples can have two minima, and then golden sections.

@@ -9,6 +9,7 @@ pub(crate) mod clustered;
 pub(crate) mod contingency;
 pub(crate) mod cross_validation;
 pub(crate) mod distributions;
+mod eigen;
 pub(crate) mod folds;
 pub(crate) mod lasso;
 pub(crate) mod linear;
@@ -18,6 +19,7 @@ pub(crate) mod mixed;
 pub(crate) mod multiple;
 mod predictors;
 pub(crate) mod ranks;
+pub(crate) mod rates;
 pub(crate) mod roc;
 pub(crate) mod stepwise;
 #[cfg(test)]

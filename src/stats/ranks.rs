@@ -135,6 +135,26 @@ pub(crate) fn kruskal_wallis(groups: &[&[f64]]) -> Measure<Test> {
     Ok(Test::chi_square(12.0 * between / (n * (n + 1.0)) / pooled.tie_factor()?, (groups.len() - 1) as f64))
 }
 
+/// Each group has one value for each subject, in the same order. Corrected for ties, against chi-square.
+pub(crate) fn friedman(groups: &[&[f64]]) -> Measure<Test> {
+    let subjects = groups.first().map_or(0, |group| group.len());
+    require(
+        groups.iter().all(|group| present(group).len() == subjects && group.len() == subjects),
+        "the samples are not paired",
+    )?;
+    require(subjects >= 2, "fewer than 2 subjects are in every group")?;
+    let (mut sums, mut squares, middle) = (vec![0.0; groups.len()], 0.0, (groups.len() + 1) as f64 / 2.0);
+    for subject in 0..subjects {
+        for (sum, rank) in sums.iter_mut().zip(ranks(&groups.iter().map(|group| group[subject]).collect::<Vec<_>>())) {
+            *sum += rank - middle;
+            squares += (rank - middle).powi(2);
+        }
+    }
+    require(squares > 0.0, "every subject's values are equal")?;
+    let df = (groups.len() - 1) as f64;
+    Ok(Test::chi_square(df * super::dot(&sums, &sums) / squares, df))
+}
+
 /// The chances of a statistic at most, and at least, the one found.
 struct Tails {
     at_most: f64,

@@ -22,6 +22,7 @@ pub(crate) mod papers;
 mod predictor;
 mod protocol;
 mod quality;
+mod rank_test;
 mod result;
 mod runs;
 mod sepsis_coupling;

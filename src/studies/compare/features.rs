@@ -4,15 +4,16 @@ use serde::{Deserialize, Serialize};
 
 use crate::analysis::{Analysis, AnalysisSettings, Physiology};
 use crate::dsp::describe::median;
+use crate::events::windows::WindowLength;
 use crate::measures::counts::COUNTS;
-
+use crate::measures::hrv::long_term::{self, LongTermSettings};
 use crate::measures::{Scale, Selection, catalogue};
 use crate::recording::{Cell, EventKind, Row, Span, Spans, Table};
 use crate::{Error, Progress, Result};
 
 #[derive(Serialize, Deserialize)]
 pub(in crate::studies) struct Features {
-    pub duration_s: f64,
+    pub span: Span,
     values: Vec<Value>,
     /// The warnings that arose in measuring.
     pub notes: String,
@@ -40,7 +41,8 @@ pub(super) struct Events {
 impl Features {
     pub fn of(physiology: &Physiology, settings: &AnalysisSettings, progress: &Progress) -> Result<Self> {
         let analysis = Analysis::from_physiology(physiology.clone(), settings, progress)?;
-        let (summary, selection) = (analysis.summary_row(), &settings.measures);
+        let (mut summary, selection) = (analysis.summary_row(), &settings.measures);
+        add_long_term(&mut summary, physiology, settings, progress)?;
         let mut values = Vec::new();
         for kind in COUNTS.iter().filter(|kind| kind.is_chosen(selection)) {
             let Some(count) = summary.get(kind.column).as_f64() else { continue };
@@ -79,16 +81,17 @@ impl Features {
         }
         values.retain(|value| value.value.is_finite());
         if values.is_empty() {
-            return Err(Error::Data("it gives none of the chosen measures".into()));
+            let needed = requirements(&selection.names().collect::<Vec<_>>());
+            return Err(Error::Data(format!("it gives none of the chosen measures{needed}")));
         }
         let is_new = |warning: &&str| physiology.notes.warnings().all(|earlier| earlier != *warning);
         let notes = analysis.physiology.notes.warnings().filter(is_new).collect::<Vec<_>>().join("; ");
-        Ok(Self { duration_s: physiology.span.duration_s(), values, notes })
+        Ok(Self { span: physiology.span, values, notes })
     }
 
     /// Its cells in `features.csv`, with one for each of the cohort's `measures`.
     pub(super) fn row(&self, measures: &[Measured]) -> Row {
-        let mut row = Row::default().with("duration_s", self.duration_s);
+        let mut row = Row::default().with("duration_s", self.span.duration_s());
         for Measured { name, .. } in measures {
             let own = self.values.iter().find(|own| own.name == *name);
             if let Some(kind) = COUNTS.iter().find(|kind| kind.rate == name) {
@@ -100,6 +103,58 @@ impl Features {
         }
         row.with("notes", self.notes.clone())
     }
+}
+
+/// SDANN and the SDNN index need several segments, so where the windows are too short they are of the whole recording.
+fn add_long_term(
+    summary: &mut Row,
+    physiology: &Physiology,
+    settings: &AnalysisSettings,
+    progress: &Progress,
+) -> Result<()> {
+    let family = &long_term::FAMILY;
+    let LongTermSettings { segment_s, fewest_segments, .. } = settings.hrv.long_term;
+    let is_short = match settings.windows.length {
+        WindowLength::Seconds(length_s) => length_s < segment_s * fewest_segments as f64,
+        _ => false,
+    };
+    if is_short && settings.measures.has_family(family) && physiology.beats.len() > 0 {
+        let mut whole =
+            AnalysisSettings { measures: Selection::of(family.name), windows: Default::default(), ..settings.clone() };
+        whole.windows.length = WindowLength::All;
+        let mut physiology = physiology.clone();
+        let windows = physiology.windows(&whole);
+        for row in physiology.hrv(&windows, &whole, &progress.part(0.0))?.rows() {
+            family.measures.iter().for_each(|measure| summary.set(measure.column, row.get(measure.column).clone()));
+        }
+    }
+    Ok(())
+}
+
+/// For a column of each kind that an ordinary recording may lack, what it takes.
+const REQUIREMENTS: [(&[&str], &str); 6] = [
+    (
+        &["mi_bits"],
+        "the information measures compare bradycardia with the time outside it, so they need breathing and bradycardias",
+    ),
+    (&["hrc_sampen"], "the heart-rate characteristics need hrv.characteristics.record_intervals normal intervals"),
+    (&["sdann_ms"], "SDANN and the SDNN index need hrv.long_term.fewest_segments segments of beats"),
+    (&["tau_q*", "holder_q*", "dimension_q*"], "the scaling exponents need the orders in hrv.leaders.moments"),
+    (&["prsa_resp_sd", "prsa_rr_ms"], "a PRSA curve is not one number, so choose its range or its capacity"),
+    (&["spo2_mean_percent", "odi_*_per_hour"], "the measures of oxygen need a trend of SpO2"),
+];
+
+/// What the measures with these `names` need, as clauses that each begin with a semicolon.
+pub(super) fn requirements(names: &[&str]) -> String {
+    let is_meant = |columns: &[&str], name: &&str| {
+        let family = catalogue::family_of(columns[0]);
+        // The other measures of these two families need nothing more.
+        columns.contains(name)
+            || !matches!(family, Some("leaders" | "prsa"))
+                && (family == Some(*name) || family == catalogue::family_of(name))
+    };
+    let meant = REQUIREMENTS.iter().filter(|(columns, _)| names.iter().any(|name| is_meant(columns, name)));
+    meant.map(|(_, needed)| format!("; {needed}")).collect()
 }
 
 /// Chance levels and p-values describe a measure, and are compared only if they are named.
@@ -127,26 +182,43 @@ impl Value {
 
 /// The median over the windows for each band, scale or condition that the measure depends on.
 fn by_keys(table: &Table, column: &str) -> Vec<Value> {
-    let keys: &[&str] = match column {
+    let keys: &[&'static str] = match column {
         _ if column.contains("h2_") => &[],
         _ if column.ends_with("mean_r2") => &["low_hz", "high_hz"],
         _ => &["sampling", "condition", "low_hz", "high_hz", "threshold", "scale_beats", "anchor"],
     };
     let text = |cell: &Cell| cell.as_str().map(str::to_owned).or_else(|| Some(cell.as_f64()?.to_string()));
-    let mut found: Vec<(Vec<String>, Vec<f64>)> = Vec::new();
+    let mut found: Vec<(Keys, Vec<f64>)> = Vec::new();
     for row in table.rows() {
-        let own: Vec<String> = keys.iter().filter_map(|key| text(row.get(key))).collect();
+        let own: Keys = keys.iter().filter_map(|&key| Some((key, text(row.get(key))?))).collect();
         let place = found.iter().position(|(keys, _)| *keys == own).unwrap_or(found.len());
         if place == found.len() {
             found.push((own, Vec::new()));
         }
         found[place].1.extend(row.get(column).as_f64());
     }
-    let value = |(keys, values): (Vec<String>, Vec<f64>)| {
-        let name = keys.iter().fold(column.to_owned(), |name, key| name + "_" + &key.replace('-', "_"));
-        Value::new(&name, column, &keys.join(" / "), median(&values))
+    let value = |(own, values): (Keys, Vec<f64>)| {
+        let name = own.iter().fold(column.to_owned(), |name, (_, key)| name + "_" + &key.replace('-', "_"));
+        Value::new(&name, column, &in_words(&own), median(&values))
     };
     found.into_iter().filter_map(value).collect()
+}
+
+/// The columns that tell a table's rows apart, each with its cell.
+type Keys = Vec<(&'static str, String)>;
+
+fn in_words(keys: &Keys) -> String {
+    let part = |(key, cell): &(&str, String)| match (*key, cell.as_str()) {
+        ("sampling", _) => format!("{cell} sampling, "),
+        ("condition", "B") => "during bradycardia".into(),
+        ("condition", _) => "outside bradycardia".into(),
+        ("low_hz", _) => format!("{cell} to "),
+        ("high_hz", _) => format!("{cell} Hz"),
+        ("threshold", _) => format!(", threshold {cell}"),
+        ("scale_beats", _) => format!("scale {cell}, "),
+        _ => format!("at each {cell}"),
+    };
+    keys.iter().map(part).collect()
 }
 
 /// The time in which an event of this kind could have been seen.

@@ -3,11 +3,13 @@
 mod admission;
 mod effects;
 mod features;
+mod model;
 mod page;
 mod protocol;
 mod question;
-mod rank_test;
+mod ranks;
 mod settings;
+mod tables;
 #[cfg(test)]
 mod tests;
 

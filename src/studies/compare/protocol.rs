@@ -1,9 +1,10 @@
 //! The study's steps, from the sheet to its tables and page.
 
+use super::effects::Comparison;
 use super::features::{Features, Measured};
 use super::question::Question;
 use super::settings::Compare;
-use super::{admission, effects, page};
+use super::{admission, page, tables};
 use crate::analysis::{AnalysisSettings, Needs, Physiology};
 use crate::input::Member;
 use crate::recording::Notes;
@@ -47,12 +48,12 @@ impl Protocol for Compare {
         }
         let features: Vec<&Features> = cohort.recordings.iter().map(|recording| &recording.features).collect();
         let measures = Measured::all(&features);
-        let effects = effects::all(&question, &measures, context.study.confidence);
-        let mut result = page::write(&question, &features, &effects, context);
+        let comparison = Comparison::of(&question, &measures, context.study.confidence);
+        let mut result = page::write(&question, &features, &comparison, context);
         result.tables = vec![
             ("features", cohort.table(|recording| [recording.features.row(&measures)])),
-            ("tests", effects::tests(&question, &effects)),
-            ("effects", effects::table(&question, &effects)),
+            ("tests", tables::tests(&question, &comparison)),
+            ("effects", tables::effects(&question, &comparison)),
         ];
         Ok(result)
     }

@@ -11,15 +11,16 @@ use std::collections::BTreeMap;
 
 use super::groups::Group;
 use super::quality::{Property, Quality};
+use super::rank_test::RankTest;
 use super::{Cohort, Context, sheet};
 use crate::Result;
 use crate::dsp::describe::{mean, median, quantile};
 use crate::input::Member;
 use crate::recording::{Absent, Measure};
+use crate::stats::Test;
 use crate::stats::folds::pick;
 use crate::stats::marginal::jackknifed_slope;
-use crate::stats::ranks::{kruskal_wallis, mann_whitney, ranks};
-use crate::stats::{Alternative, Test};
+use crate::stats::ranks::ranks;
 
 const AGE: &str = "pma_weeks";
 /// They differ by design between groups of gestational age.
@@ -153,18 +154,17 @@ impl<'a> Confounders<'a> {
         let of_infants = |rows: &[usize]| {
             let mut own: BTreeMap<usize, Vec<f64>> = BTreeMap::new();
             known(rows).into_iter().for_each(|row| own.entry(infants[row]).or_default().push(values[row]));
-            own.values().map(|values| median(values)).collect::<Vec<_>>()
+            own.into_iter().map(|(infant, values)| (infant, median(&values))).collect()
         };
-        let by_infant: Vec<Vec<f64>> = self.parts.iter().map(|(_, rows)| of_infants(rows)).collect();
+        let of_parts: Vec<BTreeMap<usize, f64>> = self.parts.iter().map(|(_, rows)| of_infants(rows)).collect();
+        let by_infant: Vec<Vec<f64>> = of_parts.iter().map(|own| own.values().copied().collect()).collect();
         let by_recording: Vec<Vec<f64>> = self.parts.iter().map(|(_, rows)| pick(&values, &known(rows))).collect();
 
         let ages = ages(self.recordings);
-        let (test_name, test) = match (&self.contrast, &by_infant[..]) {
-            (Contrast::Groups(_), [first, second]) => {
-                ("mann_whitney", mann_whitney(first, second, Alternative::TwoSided))
-            }
-            (Contrast::Groups(_), all) => {
-                ("kruskal_wallis", kruskal_wallis(&all.iter().map(Vec::as_slice).collect::<Vec<_>>()))
+        let (test_name, test) = match &self.contrast {
+            Contrast::Groups(_) => {
+                let RankTest { name, test, .. } = RankTest::of_groups(&of_parts);
+                (name, test)
             }
             _ if ages.iter().all(|age| age.is_nan()) => {
                 ("marginal_slope", Err(Absent::new(format!("the study has no groups, and the sheet has no {AGE}"))))

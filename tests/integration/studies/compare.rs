@@ -75,3 +75,47 @@ fn trends_alone_give_rate_ratios_over_their_valid_time() {
     assert!(effects.iter().all(|row| row["feature"] != "bradycardias_per_hour"));
     assert_eq!(read_rows(path.join("out/features.csv"))[0]["resolution_ms"], "");
 }
+
+#[test]
+fn slips_in_the_times_and_in_the_question_are_listed_together() {
+    let folder = cohort();
+    let times = |row: usize| ["soon", "2024-03-01 22:00"].get(row).copied().unwrap_or("0");
+    write_sheet(folder.path(), "period,from,to", |row| format!("{},{},1m", ["a", "b"][row % 2], times(row)));
+    let said = neorhythm(folder.path(), "study compare cohort.csv --by period --adjust wieght --out out").said;
+    assert!(["from 'soon'", "from has a date", "column 'wieght'"].iter().all(|words| said.contains(words)), "{said}");
+}
+
+#[test]
+fn three_periods_of_each_file_are_compared_within_infants() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path();
+    let mut sheet = "recording,period,from,to\n".to_owned();
+    for infant in 0..6 {
+        // RR rises by 20 ms every two minutes, give or take a millisecond.
+        let (mut text, mut time_ms) = ("rr_ms\n".to_owned(), 0);
+        for beat in 0..900 {
+            let third = (time_ms / 120_000).min(2);
+            let rr_ms = 400 + 7 * infant + 20 * third + (infant + third * third) % 3 + beat % 5;
+            (text, time_ms) = (text + &format!("{rr_ms}\n"), time_ms + rr_ms);
+        }
+        fs::write(path.join(format!("n{infant}.csv")), text).unwrap();
+        let (begins, ends) = if infant == 0 { ("110s", "1h") } else { ("2m", "6m") };
+        sheet += &format!("n{infant}.csv,a,0,2m\nn{infant}.csv,b,{begins},4m\nn{infant}.csv,c,4m,{ends}\n");
+    }
+    fs::write(path.join("cohort.csv"), sheet).unwrap();
+    let measures = "--measures mean_rr_ms,sdann_ms,mi_bits --set hrv.long_term.segment_s=30 --window 1m";
+    let said = neorhythm(path, &format!("study compare cohort.csv --by period {measures} --out out")).succeeded().said;
+    let expected =
+        ["6 of 6 recordings name no subject", "is cut short by", "n0_a, n0_b", "need breathing and bradycardias"];
+    assert!(expected.iter().all(|words| said.contains(words)), "{said}");
+    let effects = read_rows(path.join("out/effects.csv"));
+    let last = effects.iter().find(|row| row["feature"] == "mean_rr_ms" && row["term"] == "c").unwrap();
+    assert!((number(last, "estimate") - 40.0).abs() < 1.5 && number(last, "overall_q_value") < 0.001, "{last:?}");
+    assert_eq!(number(find(&effects, "feature", "sdann_ms"), "recordings"), 18.0);
+    // Six infants in one order give Friedman's statistic its largest value, 12.
+    assert_close(
+        number(find(&read_rows(path.join("out/tests.csv")), "test", "friedman"), "p_value"),
+        (-6.0_f64).exp(),
+        1e-9,
+    );
+}

@@ -1,35 +1,43 @@
-//! One term's forest plots and table of effects.
+//! One term's forest plots and table of effects, and the table of the overall tests.
 
 use super::{figures, wording};
 use crate::document::{DisplayTable, Section, words};
 use crate::studies::Context;
-use crate::studies::compare::effects::Effect;
+use crate::studies::compare::effects::{Effect, Tested};
 use crate::studies::compare::question::Question;
-use crate::studies::compare::rank_test::infant_values;
+use crate::studies::compare::ranks::infant_values;
 use crate::studies::test_table::p_value;
+
+const TESTS: [&str; 5] = ["p", "Robust p", "q", "Rank test p", "Infants"];
 
 pub(super) fn section(question: &Question, all: &[Effect], term: usize, context: &Context) -> Section {
     let effects: Vec<&Effect> = all.iter().filter(|effect| effect.term == term).collect();
-    let mut section = Section::new(format!("Effects of {}", wording::contrast(question, term)));
-    for figure in figures::forests(question, &effects, context) {
+    let (contrast, adjustment) = (wording::contrast(question, term), wording::adjustment(question));
+    let mut section = Section::new(format!("Effects of {contrast}"));
+    for figure in figures::forests(question, &effects, term, context) {
         section = section.figures([figure]);
     }
-    let interval = format!("Effect ({} CI)", words::percent(context.study.confidence));
-    let header = ["Measure", &interval, "p", "q", "Robust p", "Rank p", "Infants"];
-    let mut table = DisplayTable::new("Effects", header).caption(caption(question, &effects));
+    let confidence = words::percent(context.study.confidence);
+    let header = ["Measure".into(), format!("Effect ({confidence} CI)"), format!("Robust {confidence} CI")];
+    let scale = match question.by.is_number() {
+        true => "An effect is a change in the measure's unit, or in per cent",
+        false => "An effect is a difference in the measure's unit, or with × a ratio",
+    };
+    let caption = format!(
+        "{scale}, for {contrast}, and is {adjustment}. {}",
+        explain_tests(effects.iter().map(|effect| &effect.tested))
+    );
+    let mut table = DisplayTable::new("Effects", header.into_iter().chain(TESTS.map(String::from))).caption(caption);
     let mut untested = DisplayTable::new("Measures without an effect estimate", ["Measure", "Reason"]);
     for effect in &effects {
-        let (size, robust_p_value) = match &effect.estimate {
-            Ok(estimate) => (wording::size(question, effect), estimate.robust_p_value),
-            Err(reason) => {
-                untested.push([effect.measured.heading.clone(), words::sentence(&reason.to_string())]);
-                (words::MISSING.into(), f64::NAN)
-            }
-        };
-        let tests = [effect.p_value(), effect.q_value, robust_p_value, p_value(&effect.rank.test)].map(words::p);
-        let cells = [effect.measured.heading.clone(), size].into_iter().chain(tests);
-        table.push(cells.chain([effect.infants.to_string()]));
-        table.stress_if(effect.q_value < context.study.significance);
+        let (tested, heading) = (&effect.tested, &effect.tested.measured.heading);
+        if let Err(reason) = &tested.tests {
+            untested.push([heading.clone(), words::sentence(&reason.to_string())]);
+        }
+        let size = if tested.tests.is_ok() { wording::size(question, effect) } else { words::MISSING.into() };
+        let robust = wording::range(question, tested.kind, effect.robust_bounds());
+        table.push([heading.clone(), size, robust].into_iter().chain(test_cells(tested)));
+        table.stress_if(tested.q_value < context.study.significance);
     }
     section = section.table(table);
     if !question.by.is_number() {
@@ -38,31 +46,50 @@ pub(super) fn section(question: &Question, all: &[Effect], term: usize, context:
     if untested.rows.is_empty() { section } else { section.table(untested) }
 }
 
+pub(super) fn overall(question: &Question, all: &[Tested], context: &Context) -> Option<Section> {
+    all.first()?;
+    let caption = format!(
+        "Each F-test asks whether the {} groups of {} differ at all, and is {}. {}",
+        question.by.levels.len(),
+        wording::column(&question.by.name),
+        wording::adjustment(question),
+        explain_tests(all.iter())
+    );
+    let mut table = DisplayTable::new("Overall tests", ["Measure"].into_iter().chain(TESTS)).caption(caption);
+    for tested in all {
+        table.push([tested.measured.heading.clone()].into_iter().chain(test_cells(tested)));
+        table.stress_if(tested.q_value < context.study.significance);
+    }
+    Some(Section::new("All groups").table(table))
+}
+
+fn test_cells(tested: &Tested) -> impl Iterator<Item = String> {
+    let [model, robust] = tested.p_values();
+    let tests = [model, robust, tested.q_value, p_value(&tested.rank.test)].map(words::p);
+    tests.into_iter().chain([tested.infants.to_string()])
+}
+
+fn explain_tests<'a>(all: impl Iterator<Item = &'a Tested<'a>> + Clone) -> String {
+    let rank = match &wording::rank_tests(all)[..] {
+        [] => "This design has no rank test.".to_owned(),
+        names => format!("The rank test is unadjusted, and is {}.", names.join(" or ")),
+    };
+    format!(
+        "Robust results do not assume equal variances or the same effect in every infant, and event rates have only \
+         those. The q-value rests on the larger of p and the robust p. {rank}"
+    )
+}
+
 fn values(question: &Question, effects: &[&Effect], levels: [usize; 2]) -> DisplayTable {
     let [reference, compared] = levels.map(|level| question.by.levels[level].as_str());
     let mut table = DisplayTable::new("Values in each group", ["Measure", reference, compared])
-        .caption("The median (IQR) of the infants, without adjustment.");
-    for Effect { measured, .. } in effects {
+        .caption("Values are the unadjusted median (IQR) of the infants, with the number of infants.");
+    for measured in effects.iter().map(|effect| effect.tested.measured) {
         let [reference, compared] = levels.map(|level| {
-            words::median_and_quartiles(&infant_values(question, measured, level).into_values().collect::<Vec<_>>())
+            let values: Vec<f64> = infant_values(question, measured, level).into_values().collect();
+            format!("{}, n = {}", words::median_and_quartiles(&values), values.len())
         });
         table.push([measured.heading.clone(), reference, compared]);
     }
     table
-}
-
-fn caption(question: &Question, effects: &[&Effect]) -> String {
-    let scale = match question.by.is_number() {
-        true => "An effect is a change in the measure's unit, or in per cent",
-        false => "An effect is a difference, or with × a ratio",
-    };
-    let rank = match &wording::rank_tests(effects.iter().copied())[..] {
-        [] => "This design has no rank test.".to_owned(),
-        names => format!("The rank test is not adjusted, and is {}.", names.join(" or ")),
-    };
-    format!(
-        "{scale}, and is {}. The robust p does not assume equal variances or the same effect in every infant; the p of \
-         an event rate is robust already. {rank}",
-        wording::adjustment(question)
-    )
 }

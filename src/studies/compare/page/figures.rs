@@ -1,42 +1,46 @@
 //! The forest plots, and the plots that show each infant.
 
+use super::wording;
 use crate::document::figure::{Axis, Curve, Figure, ForestRow, Layer, Plot, Sample};
 use crate::document::{Section, words};
 use crate::studies::Context;
-use crate::studies::compare::effects::{Effect, Kind};
+use crate::studies::compare::effects::{Effect, Tested};
 use crate::studies::compare::features::Measured;
+use crate::studies::compare::model::Kind;
 use crate::studies::compare::question::Question;
-use crate::studies::compare::rank_test::infant_values;
+use crate::studies::compare::ranks::infant_values;
+use crate::studies::page::column_heading;
 
 /// One of the event rates, and one of the other measures.
-pub(super) fn forests(question: &Question, effects: &[&Effect], context: &Context) -> Vec<Figure> {
+pub(super) fn forests(question: &Question, effects: &[&Effect], term: usize, context: &Context) -> Vec<Figure> {
     let (mut rates, mut others) = (Vec::new(), Vec::new());
-    for effect in effects {
-        let Ok(found) = &effect.estimate else { continue };
-        let standardised = [found.slope.estimate, found.interval.low, found.interval.high].map(|v| v / found.deviation);
+    for effect in effects.iter().filter(|effect| effect.tested.tests.is_ok()) {
+        let Tested { measured, kind, q_value, infants, .. } = &effect.tested;
+        let standardised = effect.modelled.map(|value| value / effect.deviation);
         let (rows, [estimate, low, high]) =
-            if effect.kind == Kind::RateRatio { (&mut rates, effect.bounds()) } else { (&mut others, standardised) };
-        let is_stressed = effect.q_value < context.study.significance;
-        rows.push(ForestRow { label: effect.measured.heading.clone(), estimate, low, high, is_stressed });
+            if *kind == Kind::RateRatio { (&mut rates, effect.bounds()) } else { (&mut others, standardised) };
+        let (label, is_stressed) =
+            (format!("{}, n = {infants}", measured.heading), *q_value < context.study.significance);
+        rows.push(ForestRow { label, estimate, low, high, is_stressed });
     }
-    let caption = format!(
-        "The bars are {} confidence intervals, each for one measure alone. A filled marker has q < {}.",
-        words::percent(context.study.confidence),
-        context.study.significance
-    );
-    let (ratio, per): (Axis, _) = match question.by.is_number() {
-        true => {
-            let per = format!(" for each unit of {}", question.by.name);
-            (format!("Rate ratio{per}").into(), per)
-        }
-        false => (Axis::logarithmic("Rate ratio"), String::new()),
+    let (contrast, confidence) = (wording::contrast(question, term), words::percent(context.study.confidence));
+    let caption = |more: &str| {
+        format!(
+            "The effects are {}.{more} Bars are {confidence} confidence intervals, which are not corrected for multiple \
+             comparisons. A filled marker has q < {}, the dashed line marks no effect, and n is the number of infants.",
+            wording::adjustment(question),
+            context.study.significance
+        )
     };
-    let standardised = format!("Effect{per}, in standard deviations of the recordings").into();
-    let plots = [("Event rates", ratio, rates, 1.0), ("Standardised effects", standardised, others, 0.0)];
-    let drawn = plots.into_iter().filter(|(_, _, rows, _)| !rows.is_empty());
+    let ratio = Axis { logarithmic: !question.by.is_number(), ..format!("Rate ratio for {contrast}").into() };
+    let standardised = format!("Standardised effect (SD) of {contrast}").into();
+    let divided =
+        " Each is divided by the measure's SD over all recordings, on the logarithmic scale if its effect is a ratio.";
+    let plots = [("Event rates", ratio, rates, 1.0, ""), ("Standardised effects", standardised, others, 0.0, divided)];
+    let drawn = plots.into_iter().filter(|(_, _, rows, ..)| !rows.is_empty());
     drawn
-        .map(|(title, x, rows, no_effect)| {
-            Figure::new(title, x, "", Plot::Forest { rows, no_effect }).caption(&caption)
+        .map(|(title, x, rows, no_effect, more)| {
+            Figure::new(title, x, "", Plot::Forest { rows, no_effect }).caption(caption(more))
         })
         .collect()
 }
@@ -45,28 +49,38 @@ pub(super) fn forests(question: &Question, effects: &[&Effect], context: &Contex
 pub(super) fn infants(question: &Question, effects: &[Effect]) -> Option<Section> {
     let mut order: Vec<&Effect> = effects.iter().collect();
     // An effect without a test comes last.
-    order.sort_by(|a, b| a.p_value().min(2.0).total_cmp(&b.p_value().min(2.0)));
-    let mut shown: Vec<&Effect> = Vec::new();
-    for effect in order {
-        if shown.iter().all(|earlier| earlier.measured.name != effect.measured.name) {
-            shown.push(effect);
+    let p_value = |effect: &Effect| if effect.is_all_or_none { 1.0 } else { effect.tested.larger_p_value().min(2.0) };
+    order.sort_by(|a, b| p_value(a).total_cmp(&p_value(b)));
+    let mut shown: Vec<&Tested> = Vec::new();
+    for Effect { tested, .. } in order {
+        let values = || tested.measured.values.iter().filter(|value| !value.is_nan());
+        let varies = values().any(|value| Some(value) != values().next());
+        if varies && shown.iter().all(|earlier| earlier.measured.name != tested.measured.name) {
+            shown.push(tested);
         }
     }
-    let mut text = match question.by.is_number() {
-        true => "Each point is a recording, and a line joins those of one infant.",
-        false => "Each point is an infant, and a line joins the same infant in neighbouring groups.",
-    }
-    .to_owned()
-        + " The values are not adjusted.";
+    let mut text = "These figures show the unadjusted values.".to_owned();
     if shown.len() > question.settings.plotted_measures {
         shown.truncate(question.settings.plotted_measures);
-        text += &format!(" These are the {} measures with the smallest p-values.", shown.len());
+        text += &format!(" They are of the {} measures with the smallest p-values.", shown.len());
     }
-    let figure = |effect: &&Effect| {
-        let measured = effect.measured;
-        let y = Axis { logarithmic: effect.kind == Kind::Ratio, ..measured.heading.clone().into() };
-        let plot = if question.by.is_number() { courses(question, measured) } else { boxes(question, measured) };
-        Figure::new(&measured.heading, question.by.name.as_str(), y, plot)
+    let figure = |Tested { measured, kind, .. }: &&Tested| {
+        let rows = measured.rows();
+        let y = Axis { logarithmic: *kind == Kind::Ratio, ..measured.heading.clone().into() };
+        let (recordings, infants) = (rows.len(), question.count_infants(&rows));
+        let (plot, point) = match question.by.is_number() {
+            true => (courses(question, measured), "one recording"),
+            false => (boxes(question, measured), "one infant in one group"),
+        };
+        let has_lines =
+            if question.by.is_number() { infants < recordings } else { !question.changing_infants(&rows).is_empty() };
+        let caption = format!(
+            "Unadjusted values from {} of {}. Each point is {point}{}.",
+            words::counted(recordings, "recording"),
+            words::counted(infants, "infant"),
+            if has_lines { ", and lines join the points of one infant" } else { "" }
+        );
+        Figure::new(&measured.heading, column_heading(&question.by.name), y, plot).caption(caption)
     };
     (!shown.is_empty()).then(|| Section::new("Each infant").text(text).figures(shown.iter().map(figure)))
 }

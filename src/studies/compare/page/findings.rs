@@ -3,56 +3,97 @@
 use super::wording;
 use crate::document::words;
 use crate::dsp::describe::quantile;
-use crate::recording::Notes;
 use crate::stats::folds::pick;
 use crate::studies::Context;
 use crate::studies::compare::admission::unanswerable;
-use crate::studies::compare::effects::Effect;
+use crate::studies::compare::effects::{Comparison, Effect, Tested};
 use crate::studies::compare::question::Question;
 
 const MOST_SPELT_OUT: usize = 6;
+/// A finding also gives the robust interval if it is this many times as wide as the model's.
+const NOTABLY_WIDER: f64 = 1.2;
 
-pub(super) fn findings(question: &Question, effects: &[Effect], context: &Context) -> Vec<String> {
-    let level = context.study.significance;
-    let mut tested: Vec<&Effect> = effects.iter().filter(|effect| effect.estimate.is_ok()).collect();
-    tested.sort_by(|a, b| a.p_value().total_cmp(&b.p_value()));
-    let significant: Vec<&Effect> = tested.iter().copied().filter(|effect| effect.q_value < level).collect();
-    let (all, adjustment) = (words::counted(tested.len(), "effect"), wording::adjustment(question));
+pub(super) fn findings(question: &Question, comparison: &Comparison, context: &Context) -> Vec<String> {
+    let (level, by) = (context.study.significance, wording::column(&question.by.name));
+    let mut tested: Vec<&Effect> = comparison.effects.iter().filter(|effect| effect.tested.tests.is_ok()).collect();
+    tested.sort_by(|a, b| a.tested.larger_p_value().total_cmp(&b.tested.larger_p_value()));
+    let significant: Vec<&Effect> = tested.iter().copied().filter(|effect| effect.tested.q_value < level).collect();
+    let opening = format!("Of {} of {by}, {}", words::counted(tested.len(), "effect"), wording::adjustment(question));
     let mut findings = vec![match (tested.len(), significant.len()) {
         (0, _) => "No effect could be estimated; the report and effects.csv give the reasons.".to_owned(),
         (_, 0) => format!(
-            "Of {all} of {}, {adjustment}, none is significant (q < {level}). That does not show that there is none: \
-             the confidence intervals say how large an effect the data still allow.",
-            question.by.name
+            "{opening}, none is significant (q < {level}). This does not show that there is no effect: the confidence \
+             intervals give the sizes that are compatible with the data."
         ),
-        (_, count) => {
-            let verb = if count == 1 { "is" } else { "are" };
-            format!("Of {all} of {}, {adjustment}, {count} {verb} significant (q < {level}).", question.by.name)
-        }
+        (_, 1) => format!("{opening}, 1 is significant (q < {level})."),
+        (_, count) => format!("{opening}, {count} are significant (q < {level})."),
     }];
+    if let count @ 1.. = comparison.overall.iter().filter(|own| !own.q_value.is_nan()).count() {
+        let differing: Vec<&Tested> = comparison.overall.iter().filter(|own| own.q_value < level).collect();
+        findings.push(format!(
+            "In the overall test, the {} groups differ significantly in {} of {}{}.",
+            question.by.levels.len(),
+            if differing.is_empty() { "none".into() } else { differing.len().to_string() },
+            words::counted(count, "measure"),
+            if differing.is_empty() { String::new() } else { format!(": {}", names(differing)) }
+        ));
+    }
     findings.extend(unanswerable(question).iter().map(|reason| format!("In part, {reason}.")));
     findings.extend(weak_adjustments(question));
-    let is_fragile = |effect: &Effect| effect.estimate.as_ref().is_ok_and(|found| found.robust_p_value >= level);
-    findings.extend(significant.iter().take(MOST_SPELT_OUT).map(|effect| {
-        format!(
-            "{}: {} for {}, {}.",
-            effect.measured.heading,
-            wording::size(question, effect),
-            wording::contrast(question, effect.term),
-            words::p_equals('q', effect.q_value)
-        )
-    }));
-    let mut fragile: Vec<&str> =
-        significant.iter().filter(|effect| is_fragile(effect)).map(|effect| effect.measured.name.as_str()).collect();
-    fragile.sort_unstable();
-    fragile.dedup();
-    if !fragile.is_empty() {
+    findings.extend(significant.iter().take(MOST_SPELT_OUT).map(|effect| spelt_out(question, effect, context)));
+    for effect in comparison.effects.iter().filter(|effect| effect.is_all_or_none) {
+        if let Some(test) = effect.tested.rank.test.as_ref().ok().filter(|test| test.p_value < level) {
+            findings.push(format!(
+                "{}: only one of the two groups had any event, so there is no rate ratio for {}. The rank test, which \
+                 is unadjusted and not corrected for multiple comparisons, gives {}.",
+                effect.tested.measured.heading,
+                wording::contrast(question, effect.term),
+                words::p_equals('p', test.p_value)
+            ));
+        }
+    }
+    let is_unconfirmed = |own: &&Tested| own.p_values()[0] < level / 5.0 && own.p_values()[1] >= level;
+    let unconfirmed: Vec<&Tested> = tested.iter().map(|effect| &effect.tested).filter(is_unconfirmed).collect();
+    if !unconfirmed.is_empty() {
         findings.push(format!(
-            "The robust test does not confirm the effect on {}, which may rest on a few infants or on unequal variances.",
-            words::list(fragile)
+            "The model gives a small p-value for {}, but the robust test does not confirm it. Such an effect may rest \
+             on a few infants or on unequal variances, and is not counted as significant.",
+            names(unconfirmed)
         ));
     }
     findings
+}
+
+fn spelt_out(question: &Question, effect: &Effect, context: &Context) -> String {
+    let Tested { measured, kind, q_value, .. } = effect.tested;
+    let mut interval = wording::range(question, kind, effect.bounds());
+    if effect.robust_widening() > NOTABLY_WIDER {
+        interval += &format!("; robust CI {}", wording::range(question, kind, effect.robust_bounds()));
+    }
+    format!(
+        "{}: the {} for {} is {} ({} CI {interval}; {}).",
+        measured.heading,
+        wording::scale(question, kind),
+        wording::contrast(question, effect.term),
+        wording::amount(question, kind, effect.bounds()[0]),
+        words::percent(context.study.confidence),
+        words::p_equals('q', q_value)
+    )
+}
+
+/// The first few measures, each once.
+fn names(all: Vec<&Tested>) -> String {
+    let mut names: Vec<String> = Vec::new();
+    for name in all.iter().map(|own| words::in_sentence(&own.measured.heading)) {
+        if !names.contains(&name) {
+            names.push(name);
+        }
+    }
+    if names.len() > MOST_SPELT_OUT + 1 {
+        let rest = names.split_off(MOST_SPELT_OUT).len();
+        names.push(format!("{rest} others"));
+    }
+    words::list(names)
 }
 
 /// Where the adjusted effect rests on the form of the model more than on the data.
@@ -79,31 +120,4 @@ fn weak_adjustments(question: &Question) -> Vec<String> {
         }
     }
     found
-}
-
-pub(super) fn notes(question: &Question, effects: &[Effect], context: &Context) -> Notes {
-    let mut notes = Notes::default();
-    if question.has_replicates() {
-        notes.warn(
-            "some infants are compared with themselves several times; p and q assume that the effect is the same in \
-             every infant and are too small if it is not, so check robust_p_value",
-        );
-    }
-    let untested = effects.iter().filter(|effect| effect.estimate.is_err()).count();
-    if untested > 0 {
-        notes.warn(format!(
-            "effects that could not be estimated: {untested} of {}; effects.csv says why",
-            effects.len()
-        ));
-    }
-    let partial = effects.iter().filter(|own| own.term == 0 && own.measured.rows().len() < question.members.len());
-    if let count @ 1.. = partial.count() {
-        notes.say(format!("measures that some recordings lack: {count}; each rests on the recordings that have it"));
-    }
-    let is_given = |name: &str| effects.iter().any(|effect| effect.measured.is_named_by(name));
-    let absent: Vec<&str> = context.analysis.measures.names().filter(|name| !is_given(name)).collect();
-    if !absent.is_empty() {
-        notes.warn(format!("no recording gives a value of {}", words::list(absent)));
-    }
-    notes
 }

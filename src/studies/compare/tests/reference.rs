@@ -1,6 +1,7 @@
 //! Against R. `Rscript scripts/compare_reference.R` prints the expected values.
 
 use super::{Measured, Member, Row, compare, measure, member, rate};
+use crate::studies::rank_test::RankTest;
 
 const ROWS: usize = 36;
 const EFFECT: [&str; 4] = ["estimate", "low", "high", "p_value"];
@@ -26,7 +27,7 @@ fn design(name: &str) -> (Vec<Member>, [Measured; 3]) {
         let value = 0.3 * level as f64 + 0.1 * age + 2.0 * noise(infant, 2) + noise(row, 4);
         members.push(member(infant, level, age));
         values.push(value);
-        seen.push(((hours * (value - 2.0).exp()).floor(), hours));
+        seen.push(((hours * (value - 2.0 + 2.0 * noise(row, 6)).exp()).floor(), hours));
     }
     (members, [measure(values.clone(), false), measure(values, true), rate(seen)])
 }
@@ -70,7 +71,19 @@ fn effects_agree_with_lmertest_and_with_least_squares() {
     );
     assert_agree(effect("paired", "group", &["age"], 1, "g1"), EFFECT, [1.060963, 1.00558, 1.119398, 0.03256249]);
     assert_agree(effect("single", "group", &["age"], 0, "g1"), EFFECT, [0.4190733, 0.01585363, 0.822293, 0.04211129]);
-    assert_agree(effect("single", "group", &["age"], 0, "g1"), ["robust_p_value"], [0.04211129]);
+}
+
+#[test]
+fn robust_and_overall_tests_agree_with_clubsandwich_and_lmertest() {
+    let robust = ["robust_low", "robust_high", "robust_p_value"];
+    assert_agree(effect("single", "group", &["age"], 0, "g1"), robust, [0.04470526, 0.7934414, 0.02946762]);
+    assert_agree(effect("unbalanced", "group", &["age"], 0, "g1"), robust, [-0.2903202, 1.538021, 0.1566245]);
+    let of_three = effect("incomplete", "group", &["age", "sex"], 0, "g1");
+    assert_agree(of_three.clone(), robust, [-0.2432312, 0.6678213, 0.2349836]);
+    let overall = ["overall_p_value", "overall_robust_p_value", "overall_q_value"];
+    assert_agree(of_three, overall, [0.001811482, 0.1104918, 0.1104918]);
+    // With one effect, q is the larger of its two p-values.
+    assert_agree(effect("single", "group", &["age"], 0, "g1"), ["q_value"], [0.04211129]);
 }
 
 #[test]
@@ -79,11 +92,16 @@ fn each_design_gets_its_own_rank_test() {
     assert_agree(effect("unbalanced", "group", &[], 0, "g1"), ["rank_p_value"], [0.2020202]);
     assert_agree(effect("single", "age", &[], 0, "age"), ["rank_p_value"], [0.572859]);
     assert_eq!(effect("paired", "age", &[], 0, "age").get("rank_p_value").as_f64(), None);
+    let tied =
+        [0, 1, 2].map(|level| (0..12).map(|infant| (infant, (4.0 * noise(3 * infant + level, 4)).round())).collect());
+    let RankTest { name, test, infants } = RankTest::of_groups(&tied);
+    assert_eq!((name, infants), ("friedman", 12));
+    crate::testing::assert_close(test.unwrap().p_value, 0.8139288, 1e-6);
 }
 
 #[test]
-fn rate_ratios_agree_with_a_negative_binomial_model_and_with_whole_matrices() {
-    assert_agree(effect("single", "group", &["age"], 2, "g1"), EFFECT, [1.467566, 0.9451509, 2.278736, 0.08534402]);
-    assert_agree(effect("paired", "group", &["age"], 2, "g1"), EFFECT, [1.317878, 0.9116449, 1.905131, 0.1318979]);
-    assert_agree(effect("unbalanced", "group", &["age"], 2, "g1"), EFFECT, [1.866137, 0.5718769, 6.089537, 0.2670864]);
+fn rate_ratios_agree_with_glmer_and_with_a_negative_binomial_glm() {
+    assert_agree(effect("single", "group", &["age"], 2, "g1"), ["estimate"], [1.40539]);
+    assert_agree(effect("paired", "group", &["age"], 2, "g1"), EFFECT, [1.506318, 0.8185198, 2.772036, 0.1714165]);
+    assert_agree(effect("unbalanced", "group", &["age"], 2, "g1"), EFFECT, [3.03424, 1.458229, 6.313399, 0.01062767]);
 }
