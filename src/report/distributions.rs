@@ -36,7 +36,7 @@ pub(super) fn sections(cohort: &Cohort, measures: &[(&str, String)]) -> Vec<Sect
                 members.iter().filter_map(|row| Some((row.get(column).as_f64()?, name(row)))).unzip();
             Sample { name: group.clone(), values, labels }
         };
-        Some(boxes(heading, by, groups.iter().map(sample), false)?.caption(POINTS))
+        Some(boxes(heading, by, groups.iter().map(sample), false)?.basis(POINTS))
     });
     let by_age = measures.iter().filter_map(|(column, heading)| {
         let point = |row: &&Row| Some(((row.get("pma_weeks").as_f64()?, row.get(column).as_f64()?), name(row)));
@@ -48,7 +48,7 @@ pub(super) fn sections(cohort: &Cohort, measures: &[(&str, String)]) -> Vec<Sect
         };
         let plot = Plot::Layers(groups.iter().map(layer).collect());
         let varies = ages.iter().any(|age| *age != ages[0]);
-        varies.then(|| Figure::new(heading, "Postmenstrual age (weeks)", heading.as_str(), plot).caption(POINTS))
+        varies.then(|| Figure::new(heading, "Postmenstrual age (weeks)", heading.as_str(), plot).basis(POINTS))
     });
     let all = [
         (format!("By {by}"), by_group.collect()),
@@ -82,7 +82,7 @@ fn by_period(rows: &[Row], measures: &[&(&str, String)]) -> Vec<Figure> {
         };
         let caption = "Each point is one recording in one period, or the median of its rows of that name. Lines join the \
                        points of one recording.";
-        Some(boxes(heading, "period", periods.iter().map(sample), true)?.caption(caption))
+        Some(boxes(heading, "period", periods.iter().map(sample), true)?.basis(caption))
     };
     measures.iter().filter_map(figure).collect()
 }

@@ -113,7 +113,7 @@ impl Batch {
                 if outcomes.iter().any(|outcome| outcome.failure.is_none()) {
                     folder.stage(SHARED_SCRIPT, report::plotting_script())?;
                 }
-                let of_sheet = column_names(self.members.iter().map(|member| &member.columns));
+                let of_sheet = period_table::column_names(self.members.iter().map(|member| &member.columns));
                 folder.stage(REPORT, report::cohort(&summary, &periods, &of_sheet, Script::Shared(SHARED_SCRIPT))?)?;
             }
         }

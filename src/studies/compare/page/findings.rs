@@ -30,13 +30,14 @@ pub(super) fn findings(question: &Question, comparison: &Comparison, context: &C
     }];
     if let count @ 1.. = comparison.overall.iter().filter(|own| !own.q_value.is_nan()).count() {
         let differing: Vec<&Tested> = comparison.overall.iter().filter(|own| own.q_value < level).collect();
-        findings.push(format!(
-            "In the overall test, the {} groups differ significantly in {} of {}{}.",
-            question.by.levels.len(),
-            if differing.is_empty() { "none".into() } else { differing.len().to_string() },
-            words::counted(count, "measure"),
-            if differing.is_empty() { String::new() } else { format!(": {}", names(differing)) }
-        ));
+        let (groups, measures) = (question.by.levels.len(), words::counted(count, "measure"));
+        findings.push(match differing.len() {
+            0 => format!("The overall test of {measures} finds no significant difference between the {groups} groups."),
+            some => format!(
+                "In the overall test, the {groups} groups differ in {some} of {measures}: {}.",
+                names(differing)
+            ),
+        });
     }
     findings.extend(unanswerable(question).iter().map(|reason| format!("In part, {reason}.")));
     findings.extend(weak_adjustments(question));
