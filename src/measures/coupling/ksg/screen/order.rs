@@ -96,7 +96,7 @@ fn sort<S: Simd>(keys: &mut [u16x16<S>; MOST_POINTS], width: usize) {
         }
         // Each half of a doubled run now turns once. Three halvings are done in registers where they can be.
         let mut block = run;
-        while block.ilog2() % GROUP.ilog2() != 0 {
+        while !block.ilog2().is_multiple_of(GROUP.ilog2()) {
             block /= 2;
             for start in (block..width).step_by(2 * block) {
                 for high in start..width.min(start + block) {
