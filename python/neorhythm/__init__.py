@@ -2,10 +2,13 @@
 
 A research tool, not a medical device. An input or argument that cannot be used raises ``NeorhythmError``, a kind of
 ``ValueError``; a file that cannot be opened raises ``OSError``; a doubt about the data is a ``NeorhythmWarning``.
+
+Start with `analyze`. The examples assume ``import neorhythm as nr`` and ``import numpy as np``.
 """
 
 from . import _native
-from ._cohorts import Findings, analyze_many, predict, study, validate_information_transfer
+from ._analysis import Analysis
+from ._cohorts import analyze_many, predict, study, validate_information_transfer
 from ._convert import NeorhythmWarning
 from ._coupling import (
     CmiTest,
@@ -21,10 +24,11 @@ from ._coupling import (
     transfer_entropy,
 )
 from ._detect import detect_beats, detect_breaths
+from ._findings import Findings
 from ._native import NeorhythmError
 from ._options import Options, settings
+from ._recording import Recording
 from ._recordings import (
-    Analysis,
     analyze,
     beats,
     breathing_variability,
@@ -35,8 +39,10 @@ from ._recordings import (
     hrv,
     info,
     measures,
+    score,
     trends,
 )
+from ._simulation import SimulatedCohort, Simulation, Truth, simulate
 from ._variability import (
     Fluctuation,
     Multifractal,
@@ -64,8 +70,12 @@ __all__ = [
     "NeorhythmWarning",
     "NonlinearRegression",
     "Options",
+    "Recording",
+    "SimulatedCohort",
+    "Simulation",
     "TimeFrequency",
     "TransferEntropy",
+    "Truth",
     "analyze",
     "analyze_many",
     "approximate_entropy",
@@ -90,7 +100,9 @@ __all__ = [
     "nonlinear_regression",
     "predict",
     "sample_entropy",
+    "score",
     "settings",
+    "simulate",
     "study",
     "time_domain",
     "time_frequency_correlation",

@@ -6,6 +6,7 @@ from concurrent.futures import Future
 from typing import TypeVar
 
 from . import _native
+from ._messages import in_python_words
 
 T = TypeVar("T")
 
@@ -16,17 +17,26 @@ GRACE_S = 1.0
 POLL_S = 0.1
 
 
+def briefly(work: Callable[[], T]) -> T:
+    """Runs ``work`` on this thread, and words its error for Python."""
+    try:
+        return work()
+    except (_native.NeorhythmError, OSError) as error:
+        error.args = tuple(in_python_words(part) if isinstance(part, str) else part for part in error.args)
+        raise
+
+
 def interruptibly(work: Callable[[_native.Progress], T], steps: float = float("inf")) -> T:
-    """Runs ``work`` on another thread, since Python handles a signal only once a native call has returned."""
+    """As ``briefly``, but on another thread, since Python handles a signal only once a native call has returned."""
     progress = _native.Progress()
     if steps < BRIEF_STEPS or threading.current_thread() is not threading.main_thread():
-        return work(progress)
+        return briefly(lambda: work(progress))
 
     outcome: Future[T] = Future()
 
     def run() -> None:
         try:
-            outcome.set_result(work(progress))
+            outcome.set_result(briefly(lambda: work(progress)))
         except BaseException as error:
             outcome.set_exception(error)
 

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._messages import in_python_words
 from ._native import NeorhythmError
 
 if TYPE_CHECKING:
@@ -49,6 +50,11 @@ def series(values: ArrayLike, name: str) -> Floats:
     return np.require(array, requirements=["C_CONTIGUOUS", "ALIGNED"])
 
 
+def absolute(path: PathLike) -> str:
+    """A worker on another machine has another working folder."""
+    return os.path.join(os.getcwd(), os.path.expanduser(path))
+
+
 def count(value: int, name: str) -> int:
     if not 0 <= operator.index(value) < 2**63:
         raise NeorhythmError(f"{name} is {value}; give a whole number of 0 or more")
@@ -67,7 +73,8 @@ def frame(columns: Mapping[str, object], notes: Iterable[str] = ()) -> pd.DataFr
 def announce(notes: Iterable[tuple[bool, str]]) -> list[str]:
     """Warns of the warnings, logs the other notes, and returns the text of all."""
     texts = []
-    for is_warning, text in notes:
+    for is_warning, said in notes:
+        text = in_python_words(said)
         if is_warning:
             warnings.warn(text, NeorhythmWarning, stacklevel=_depth_of_caller())
         else:

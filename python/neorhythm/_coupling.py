@@ -31,7 +31,28 @@ class TransferEntropy:
 
 
 def transfer_entropy(source: ArrayLike, target: ArrayLike, lag: int = 0, seed: int = 0) -> TransferEntropy:
-    """Transfer entropy with non-uniform embedding, reading the source ``lag + 1`` to ``lag + 10`` samples back."""
+    """Estimate the transfer entropy from one series to another, with non-uniform embedding.
+
+    Parameters
+    ----------
+    source, target : array_like
+        Two series of one length.
+    lag : int, default 0
+        The source is read from ``lag + 1`` to ``lag + 10`` samples back.
+    seed : int, default 0
+        The seed of the random draws.
+
+    Returns
+    -------
+    TransferEntropy
+        The ``value`` in nats, its ``p_value``, and the lags that were chosen.
+
+    Examples
+    --------
+    >>> x, noise = np.random.default_rng(0).normal(size=(2, 80))
+    >>> 3 in nr.transfer_entropy(x, np.roll(x, 3) + 0.5 * noise).source_lags
+    True
+    """
     x, y, lag, seed = series(source, "source"), series(target, "target"), count(lag, "lag"), count(seed, "seed")
     return TransferEntropy(**interruptibly(lambda progress: _native.transfer_entropy(x, y, lag, seed, progress)))
 
@@ -48,10 +69,33 @@ class CmiTest:
 def cmi_test(
     x: ArrayLike, y: ArrayLike, z: ArrayLike | None = None, k: int = 10, surrogates: int = 100, seed: int = 0
 ) -> CmiTest:
-    """Conditional mutual information by ``k`` nearest neighbours, tested against shuffles of ``x``.
+    """Test conditional mutual information against shuffles of ``x``.
 
-    ``z`` is None, one series, or a matrix with one row a sample. Every series is standardised. Shuffling assumes
-    independent samples: for time series, use ``transfer_entropy``.
+    Every series is standardised. Shuffling assumes independent samples, so use `transfer_entropy` for time series.
+
+    Parameters
+    ----------
+    x, y : array_like
+        Two series of one length.
+    z : array_like, optional
+        What to condition on: one series, or a matrix with one row for each sample.
+    k : int, default 10
+        The number of nearest neighbours.
+    surrogates : int, default 100
+        The number of shuffles.
+    seed : int, default 0
+        The seed of the random draws.
+
+    Returns
+    -------
+    CmiTest
+        The ``value`` in nats, its ``p_value``, and the estimate for each shuffle in ``null``.
+
+    Examples
+    --------
+    >>> x, noise = np.random.default_rng(0).normal(size=(2, 100))
+    >>> nr.cmi_test(x, x + noise, surrogates=19).p_value
+    0.05
     """
     first, second = series(x, "x"), series(y, "y")
     given, counts = _conditions(z, len(first)), (count(k, "k"), count(surrogates, "surrogates"), count(seed, "seed"))
@@ -60,7 +104,30 @@ def cmi_test(
 
 
 def conditional_mutual_information(x: ArrayLike, y: ArrayLike, z: ArrayLike | None = None, k: int = 10) -> float:
-    """The plain, double-precision estimate behind ``cmi_test``. It adds no dither, so ties bias it."""
+    """Estimate conditional mutual information by nearest neighbours.
+
+    This is the plain, double-precision estimate behind `cmi_test`. It adds no dither, so ties bias it.
+
+    Parameters
+    ----------
+    x, y : array_like
+        Two series of one length.
+    z : array_like, optional
+        What to condition on: one series, or a matrix with one row for each sample.
+    k : int, default 10
+        The number of nearest neighbours.
+
+    Returns
+    -------
+    float
+        I(x; y | z), in nats.
+
+    Examples
+    --------
+    >>> x, noise = np.random.default_rng(0).normal(size=(2, 400))
+    >>> 0.25 < nr.conditional_mutual_information(x, x + noise) < 0.45  # The true value is ln(2) / 2.
+    True
+    """
     first, second = series(x, "x"), series(y, "y")
     given = _conditions(z, len(first))
     return interruptibly(lambda _: _native.conditional_mutual_information(first, second, given, count(k, "k")))
@@ -81,7 +148,27 @@ class Information:
 
 
 def information_measures(x: ArrayLike, y: ArrayLike, bins: int = 32, seed: int = 0) -> Information:
-    """Entropies, cross-entropies and mutual information, from ``bins`` equal bins over each series' range."""
+    """Compute entropies, cross-entropies and mutual information from histograms.
+
+    Parameters
+    ----------
+    x, y : array_like
+        Two series of one length.
+    bins : int, default 32
+        The number of equal bins over the range of each series.
+    seed : int, default 0
+        The seed of the random draws.
+
+    Returns
+    -------
+    Information
+        The measures in bits, with the chance level of the mutual information.
+
+    Examples
+    --------
+    >>> round(nr.information_measures([0, 1] * 50, [0, 1] * 50, bins=2).mi_bits, 6)
+    1.0
+    """
     first, second, bins, seed = series(x, "x"), series(y, "y"), count(bins, "bins"), count(seed, "seed")
     return Information(**interruptibly(lambda _: _native.information_measures(first, second, bins, seed)))
 
@@ -97,7 +184,28 @@ class TimeFrequency:
 
 
 def time_frequency_correlation(x: ArrayLike, y: ArrayLike, rate: float, threshold: float = 0.9) -> TimeFrequency:
-    """The local squared correlation of two series, sampled at ``rate`` Hz, in narrow bands (Carrault 2009)."""
+    """Compute the local squared correlation of two series in narrow bands (Carrault 2009).
+
+    Parameters
+    ----------
+    x, y : array_like
+        Two evenly sampled series of one length.
+    rate : float
+        Their sampling rate, in Hz.
+    threshold : float, default 0.9
+        The level above which ``bands`` counts the cells.
+
+    Returns
+    -------
+    TimeFrequency
+        The map ``r2`` with its axes, and its summary ``bands``.
+
+    Examples
+    --------
+    >>> x = np.random.default_rng(0).normal(size=400)
+    >>> bool(np.nanmin(nr.time_frequency_correlation(x, 2 * x, rate=4).r2) > 0.999)
+    True
+    """
     first, second = series(x, "x"), series(y, "y")
     parts = interruptibly(lambda progress: _native.time_frequency_correlation(first, second, rate, threshold, progress))
     times_s, frequencies_hz = parts["times_s"], parts["frequencies_hz"]
@@ -114,7 +222,28 @@ class NonlinearRegression:
 
 
 def nonlinear_regression(x: ArrayLike, y: ArrayLike, bins: int = 10, longest_delay: int = 0) -> NonlinearRegression:
-    """h2 of ``y`` on ``x``, at its largest over delays of up to ``longest_delay`` samples either way."""
+    """Compute the nonlinear correlation coefficient h2 of ``y`` on ``x``.
+
+    Parameters
+    ----------
+    x, y : array_like
+        Two series of one length.
+    bins : int, default 10
+        The number of bins of ``x`` that the curve is fitted through.
+    longest_delay : int, default 0
+        The largest h2 is taken over delays of up to this many samples either way.
+
+    Returns
+    -------
+    NonlinearRegression
+        ``h2``, the ``delay`` at which it was found, and its chance level.
+
+    Examples
+    --------
+    >>> x, noise = np.random.default_rng(0).normal(size=(2, 400))
+    >>> nr.nonlinear_regression(x, np.roll(x, 3) ** 2 + 0.1 * noise, longest_delay=5).delay
+    3
+    """
     first, second, counts = series(x, "x"), series(y, "y"), (count(bins, "bins"), count(longest_delay, "longest_delay"))
     return NonlinearRegression(**interruptibly(lambda _: _native.nonlinear_regression(first, second, *counts)))
 

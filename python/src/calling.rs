@@ -1,5 +1,6 @@
 //! Calls into the library: without the GIL, on our own threads, with errors as exceptions.
 
+use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use neorhythm::Error;
@@ -30,12 +31,15 @@ pub fn exception(error: Error) -> PyErr {
     let message = error.to_string();
     match error {
         Error::Io { source, .. } => std::io::Error::new(source.kind(), message).into(),
-        Error::Input { path, .. } if !path.exists() && !path.with_added_extension("hea").exists() => {
-            PyFileNotFoundError::new_err(message)
-        }
+        Error::Input { path, .. } if is_missing(&path) => PyFileNotFoundError::new_err(message),
         Error::Cancelled => PyKeyboardInterrupt::new_err(()),
         _ => NeorhythmError::new_err(message),
     }
+}
+
+/// A name such as `<beats>` stands for data in memory.
+fn is_missing(path: &Path) -> bool {
+    !path.to_string_lossy().starts_with('<') && !path.exists() && !path.with_added_extension("hea").exists()
 }
 
 /// Runs `work` without the GIL, on `threads` threads or else on all cores.

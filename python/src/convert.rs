@@ -1,7 +1,9 @@
 //! Options from Python, and tables and notes to it.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use neorhythm::bindings::{Held, HeldFile};
 use neorhythm::{Cell, ClockTime, Findings, Input, Note, Output, Settings, Table, bindings};
 use numpy::PyArray1;
 use pyo3::IntoPyObjectExt;
@@ -28,6 +30,11 @@ pub struct Request {
     clock: bool,
     periods: Option<PathBuf>,
     annotations: Vec<String>,
+    name: String,
+    #[pyo3(from_py_with = crate::held::files)]
+    held: BTreeMap<PathBuf, HeldFile>,
+    notes: Notes,
+    defaults: Vec<(String, String)>,
     settings_file: Option<PathBuf>,
     changes: Vec<(String, String)>,
     pub threads: Option<usize>,
@@ -63,11 +70,14 @@ impl Request {
         input.start_time = self.start_time.as_deref().map(bindings::parse_start_time).transpose()?;
         input.kind = self.kind.as_deref().map(str::parse).transpose()?;
         input.unit = self.unit.as_deref().map(str::parse).transpose()?;
+        let held = Held { name: self.name.clone(), files: self.held.clone(), notes: self.notes.clone() };
+        bindings::hold(&mut input, held);
         Ok(input)
     }
 
     pub fn settings(&self) -> neorhythm::Result<Settings> {
         let mut settings = Settings::default();
+        self.defaults.iter().try_for_each(|(key, value)| settings.set(key, value))?;
         self.settings_file.iter().try_for_each(|path| settings.load(path))?;
         self.changes.iter().try_for_each(|(key, value)| settings.set(key, value))?;
         Ok(settings)
@@ -107,10 +117,11 @@ pub fn output<'py>(py: Python<'py>, output: &Output) -> PyResult<Tabled<'py>> {
     Ok((columns(py, &output.table)?, notes(&output.notes)))
 }
 
-/// Named tables, notes, statements, the report and the model.
-pub type Found<'py> = (Vec<(String, Bound<'py, PyDict>)>, Notes, Vec<String>, PathBuf, Option<PathBuf>);
+/// Named tables, notes, statements, the report, the model and the report's outline.
+pub type Found<'py> = (Vec<(String, Bound<'py, PyDict>)>, Notes, Vec<String>, PathBuf, Option<PathBuf>, String);
 
 pub fn findings(py: Python<'_>, found: Findings) -> PyResult<Found<'_>> {
     let tables = found.tables.iter().map(|(name, table)| Ok((name.clone(), columns(py, table)?)));
-    Ok((tables.collect::<PyResult<_>>()?, notes(&found.notes), found.statements, found.report, found.model))
+    let (tables, outline) = (tables.collect::<PyResult<_>>()?, bindings::outline(&found).to_owned());
+    Ok((tables, notes(&found.notes), found.statements, found.report, found.model, outline))
 }

@@ -2,8 +2,10 @@
 
 mod calling;
 mod convert;
+mod held;
 mod recordings;
 mod series;
+mod simulation;
 
 use std::ffi::OsString;
 
@@ -19,8 +21,10 @@ mod _native {
     #[pymodule_export]
     use super::calling::{NeorhythmError, Progress};
     #[pymodule_export]
+    use super::held::role_of_heading;
+    #[pymodule_export]
     use super::recordings::{
-        Batch, FolderLock, Study, analyze, parse_grams, parse_weeks, predict, preset_changes, run_job, settings_toml,
+        Analysed, Batch, FolderLock, Study, parse_grams, parse_weeks, predict, preset_changes, run_job, settings_toml,
         table, validate_information_transfer,
     };
     #[pymodule_export]
@@ -31,6 +35,8 @@ mod _native {
         detect_breaths, dfa, information_measures, multiscale_entropy, nonlinear_regression, sample_entropy,
         time_domain, time_frequency_correlation, transfer_entropy, visibility_indices, wavelet_leaders,
     };
+    #[pymodule_export]
+    use super::simulation::{simulate, simulate_cohort, simulate_to};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

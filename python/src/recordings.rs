@@ -1,10 +1,11 @@
-//! The calls on files: one recording, a batch, a study.
+//! The calls on recordings: one recording, a batch, a study.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use neorhythm::bindings::{self, Returned};
+use neorhythm::bindings::{self, Returned, TableFile};
 use neorhythm::{Clinical, Coupling, Error, StudyRun};
+use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -31,60 +32,88 @@ pub fn settings_toml(request: Request) -> PyResult<String> {
     Ok(request.settings().map_err(exception)?.to_toml())
 }
 
-#[pyfunction]
-pub fn analyze<'py>(
-    py: Python<'py>,
-    path: PathBuf,
-    request: Request,
-    progress: &Progress,
-) -> PyResult<(String, Bound<'py, PyDict>, Notes)> {
-    let found =
-        call(py, request.threads, || neorhythm::analyze(&request.input(path)?, &request.settings()?, &progress.0))?;
-    let tables = PyDict::new(py);
-    for (name, table) in [
-        ("summary", Some(&found.summary())),
-        ("beats", Some(&found.beats())),
-        ("breaths", Some(&found.breaths())),
-        ("events", Some(&found.events())),
-        ("states", Some(&found.states())),
-        ("hrv", Some(found.hrv())),
-        ("information", found.information()),
-        ("transfer_entropy", found.transfer_entropy()),
-        ("time_frequency", found.time_frequency()),
-        ("breathing_variability", found.breathing_variability()),
-        ("synchronisation", found.synchronisation()),
-        ("rsa", found.rsa()),
-        ("prsa", found.prsa()),
-        ("prsa_curves", found.prsa_curves()),
-        ("trends", found.trends()),
-        ("days", found.days()),
-        ("periods", found.periods()),
-    ] {
-        table.map(|table| tables.set_item(name, convert::columns(py, table)?)).transpose()?;
+/// The analysis of one recording, which is kept for its report.
+#[pyclass(frozen)]
+pub struct Analysed(bindings::Analysed);
+
+#[pymethods]
+impl Analysed {
+    #[new]
+    fn new(py: Python, path: PathBuf, request: Request, progress: &Progress) -> PyResult<Self> {
+        let analyze = || bindings::Analysed::of(&request.input(path)?, request.settings()?, &progress.0);
+        call(py, request.threads, analyze).map(Self)
     }
-    Ok((found.name().to_owned(), tables, convert::notes(found.notes())))
+
+    /// The recording's name, the tables by name, and the notes.
+    fn results<'py>(&self, py: Python<'py>) -> PyResult<(String, Bound<'py, PyDict>, Notes)> {
+        let (found, tables) = (&self.0.analysis, PyDict::new(py));
+        for (name, table) in [
+            ("summary", Some(&found.summary())),
+            ("beats", Some(&found.beats())),
+            ("breaths", Some(&found.breaths())),
+            ("events", Some(&found.events())),
+            ("states", Some(&found.states())),
+            ("hrv", Some(found.hrv())),
+            ("information", found.information()),
+            ("transfer_entropy", found.transfer_entropy()),
+            ("time_frequency", found.time_frequency()),
+            ("breathing_variability", found.breathing_variability()),
+            ("synchronisation", found.synchronisation()),
+            ("rsa", found.rsa()),
+            ("prsa", found.prsa()),
+            ("prsa_curves", found.prsa_curves()),
+            ("trends", found.trends()),
+            ("days", found.days()),
+            ("periods", found.periods()),
+        ] {
+            table.map(|table| tables.set_item(name, convert::columns(py, table)?)).transpose()?;
+        }
+        Ok((found.name().to_owned(), tables, convert::notes(&self.0.notes)))
+    }
+
+    /// The times and values of each of the monitor's trends, by name.
+    fn trends<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let trends = PyDict::new(py);
+        for (name, times_s, values) in self.0.trends() {
+            trends.set_item(name, (PyArray1::from_slice(py, times_s), PyArray1::from_slice(py, values)))?;
+        }
+        Ok(trends)
+    }
+
+    fn report(&self, py: Python) -> PyResult<String> {
+        call(py, None, || self.0.report())
+    }
 }
 
-/// The table that `command` prints. `names` are the signal to export, or the pair of columns to couple.
+/// The table that `command` prints. `names` are the signal to export, the pair of columns to couple, the WFDB file to
+/// write, or what the references mark (empty if that is to be told from them) and then those references.
 #[pyfunction]
 pub fn table<'py>(
     py: Python<'py>,
     command: &str,
-    path: PathBuf,
+    path_and_out: (PathBuf, Option<PathBuf>),
     names: Vec<String>,
     lags: Vec<usize>,
     request: Request,
     progress: &Progress,
 ) -> PyResult<Tabled<'py>> {
+    let (path, out) = path_and_out;
     let output = call(py, request.threads, || {
         let (input, settings, progress) = (&request.input(path)?, &request.settings()?, &progress.0);
+        let references: Vec<&Path> = names.iter().skip(1).map(Path::new).filter(|_| command == "score").collect();
+        let file = out.map(|out| TableFile::plan(&out, &[input], &references)).transpose()?;
         let coupling = |method| match &names[..] {
             [first, second] => neorhythm::coupling_of_columns(method, input, [first, second], settings, progress),
             _ => neorhythm::coupling(method, input, settings, progress),
         };
-        match (command, &names[..]) {
+        let mut output = match (command, &names[..]) {
             ("info", _) => neorhythm::info(input, settings, progress),
             ("export", [signal]) => neorhythm::export(input, signal, settings, progress),
+            ("score", [marks, references @ ..]) => {
+                let marked = (!marks.is_empty()).then(|| marks.parse()).transpose()?;
+                bindings::score(input, references, marked, settings, progress)
+            }
+            ("beats", [wfdb]) => bindings::beats_to_wfdb(input, wfdb.as_ref(), settings, progress),
             ("beats", _) => neorhythm::beats(input, settings, progress),
             ("breaths", _) => neorhythm::breaths(input, settings, progress),
             ("events", _) => neorhythm::events(input, settings, progress),
@@ -100,7 +129,12 @@ pub fn table<'py>(
             ("prsa", _) => coupling(Coupling::Prsa),
             ("prsa-curves", _) => coupling(Coupling::PrsaCurves),
             _ => Err(Error::Usage(format!("there is no table '{command}'"))),
+        }?;
+        if let Some(file) = file {
+            let notes = file.write(&command.replace('-', "_"), &output)?;
+            output.notes.extend(notes);
         }
+        Ok(output)
     })?;
     convert::output(py, &output)
 }
@@ -110,18 +144,22 @@ pub fn predict<'py>(
     py: Python<'py>,
     model: PathBuf,
     path: PathBuf,
-    out: PathBuf,
+    folder_and_file: (PathBuf, Option<PathBuf>),
     weight_and_age: (Option<f64>, Option<f64>),
     request: Request,
     progress: &Progress,
 ) -> PyResult<Found<'py>> {
     let mut clinical = Clinical::default();
     (clinical.weight_g, clinical.pma_weeks) = weight_and_age;
+    let (out, file) = folder_and_file;
     let predict = || {
         // A pattern may match several recordings here.
         let mut input = request.input("")?;
         input.path = path;
-        neorhythm::predict(model, &input, &clinical, out, &progress.0)
+        let file = file.map(|file| bindings::plan_prediction_file(&file, &model, &input)).transpose()?;
+        let mut found = neorhythm::predict(model, &input, &clinical, out, &progress.0)?;
+        file.iter().try_for_each(|file| bindings::write_predictions(file, &mut found))?;
+        Ok(found)
     };
     convert::findings(py, call(py, request.threads, predict)?)
 }

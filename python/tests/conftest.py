@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from distributed import Client, LocalCluster
 
 ROOT = Path(__file__).parents[2]
 
@@ -40,3 +41,17 @@ def recordings(command, tmp_path_factory):
 @pytest.fixture(scope="session")
 def recording(recordings):
     return recordings / "infant0" / "simulated_ecg"
+
+
+@pytest.fixture(scope="session")
+def client():
+    options = {"host": "127.0.0.1", "dashboard_address": None}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **options) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+def contents(folder):
+    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}

@@ -6,23 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import neorhythm as nr
 import pytest
-from distributed import Client, LocalCluster
+from conftest import contents
 
 pytestmark = pytest.mark.filterwarnings("ignore::neorhythm.NeorhythmWarning")
-
-
-@pytest.fixture(scope="module")
-def client():
-    options = {"host": "127.0.0.1", "dashboard_address": None}
-    with (
-        LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **options) as cluster,
-        Client(cluster) as client,
-    ):
-        yield client
-
-
-def contents(folder):
-    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
 @pytest.fixture(scope="module")

@@ -48,7 +48,8 @@ impl Source {
 
     /// Every file that the results rest on.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        self.opened.recording.files.iter().map(AsRef::as_ref).chain(self.edits.as_ref().map(Edits::path))
+        let files = self.opened.recording.files.iter().filter(|file| !self.opened.input.held.has(file));
+        files.map(AsRef::as_ref).chain(self.edits.as_ref().map(Edits::path))
     }
 }
 

@@ -1,7 +1,5 @@
 //! Between the user's flags and the readers, which know none: makes their requests, and words their messages.
 
-use std::path::Path;
-
 use super::Input;
 use super::options::NONE;
 use crate::readers::table::{self, Columns};
@@ -27,11 +25,14 @@ pub(crate) fn read_with<T>(
     notes: &mut Notes,
     read: impl FnOnce(&ReadRequest, &mut Notes) -> Result<T>,
 ) -> Result<T> {
+    let held = input.held.table(&input.path);
+    let own_rate_hz = held.and_then(|table| table.rate_hz);
     let request = ReadRequest {
         path: input.path.clone(),
-        rate_hz: input.rate_hz,
+        held: held.cloned(),
+        rate_hz: own_rate_hz.or(input.rate_hz),
         kind: input.kind,
-        unit: input.unit,
+        unit: input.unit.filter(|_| own_rate_hz.is_none()),
         column: input.ecg.clone(),
         trend_columns: [&input.spo2, &input.hr].into_iter().flatten().filter(|name| *name != NONE).cloned().collect(),
         has_given_beats: input.beats.is_some(),
@@ -57,8 +58,9 @@ fn name_flags(text: &mut String) {
 }
 
 /// The two columns of a table that `--pair` names.
-pub(crate) fn read_columns(path: &Path, wanted: [&str; 2], notes: &mut Notes) -> Result<Columns> {
-    read_with(&Input::new(path), &MarkSettings::default(), notes, |_, notes| table::read_columns(path, wanted, notes))
+pub(crate) fn read_columns(input: &Input, wanted: [&str; 2], notes: &mut Notes) -> Result<Columns> {
+    input.held.tell(notes);
+    read_with(input, &MarkSettings::default(), notes, |request, notes| table::read_columns(request, wanted, notes))
 }
 
 #[cfg(test)]

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::flags::read_with;
 use super::locate::{Half, RecordingFiles, Second};
 use super::placement::place;
-use super::{Input, annotators};
+use super::{HeldFile, Input, annotators};
 use crate::readers::files::{self, file_name};
 use crate::readers::{Feature, Format, MarkSettings, TableKind, limits};
 use crate::recording::{ClockTime, Notes, Recording};
@@ -46,11 +46,15 @@ pub(super) fn join(input: &Input, settings: &MarkSettings, notes: &mut Notes) ->
     if let Some(rate_hz) = input.rate_hz {
         limits::check_rate(Path::new("--rate"), rate_hz).map_err(|error| Error::Usage(error.to_string()))?;
     }
+    input.held.tell(notes);
     let paths = RecordingFiles::of(input)?;
     if !paths.wants_breathing && input.breaths.is_some() {
         return Err(Error::Usage("--resp none switches breathing off, so --breaths cannot be used with it".into()));
     }
     let mut main = load(&input.with_path(&paths.main), settings, notes)?;
+    if input.held.has(&paths.main) {
+        main.name.clone_from(&input.held.name);
+    }
     main.given_start_s = input.start_time.map(ClockTime::as_start_s);
     let mut without_signals = Vec::from_iter(lacks_signal_files(&main).then(|| paths.main.clone()));
     let main_count = main.signals.len();
@@ -59,7 +63,7 @@ pub(super) fn join(input: &Input, settings: &MarkSettings, notes: &mut Notes) ->
         let kind = (!paths.is_reversed()).then_some(TableKind::Waveform);
         // In a second file that is a list of beats, --ecg names the column.
         let ecg = input.ecg.clone().filter(|_| paths.is_reversed());
-        let options = Input { rate_hz: input.rate_hz, unit: input.unit, kind, ecg, ..Input::new(path) };
+        let options = Input { rate_hz: input.rate_hz, unit: input.unit, kind, ecg, ..input.second(path) };
         match (load(&options, settings, notes), &paths.second) {
             (Ok(second), _) => {
                 without_signals.extend(lacks_signal_files(&second).then(|| path.to_owned()));
@@ -93,7 +97,11 @@ fn lacks_signal_files(Recording { signals, files, missing_files, .. }: &Recordin
 /// The one file at `input.path`, with a note for each option that its format has no use for.
 pub(super) fn load(input: &Input, settings: &MarkSettings, notes: &mut Notes) -> Result<Recording> {
     let path = &input.path;
-    let format = Format::of(path)?;
+    let format = match input.held.files.get(path) {
+        Some(HeldFile::Signals(signals)) => return signals.read(path),
+        Some(HeldFile::Table(_)) => Format::Table,
+        None => Format::of(path)?,
+    };
     let recording = read_with(input, settings, notes, |request, notes| {
         if !format.has(Feature::Lists) {
             request.say_kind_and_unit_unused(notes);

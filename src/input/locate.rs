@@ -43,6 +43,13 @@ pub(super) fn named_file(recording: &Path, name: &str) -> Option<PathBuf> {
     places_of(recording, name).iter().map(|path| main_file(path)).find(|path| path.is_file())
 }
 
+impl Input {
+    /// As [`named_file`], and also what is held in memory under that name.
+    pub(super) fn named(&self, recording: &Path, name: &str) -> Option<PathBuf> {
+        Some(PathBuf::from(name)).filter(|path| self.held.has(path)).or_else(|| named_file(recording, name))
+    }
+}
+
 fn places_of(recording: &Path, name: &str) -> [PathBuf; 2] {
     [PathBuf::from(name), recording.with_file_name("").join(name)]
 }
@@ -104,12 +111,12 @@ pub(super) enum Second {
 impl RecordingFiles {
     pub fn of(input: &Input) -> Result<Self> {
         let main = main_file(&input.path);
-        if files::open_regular(&main)?.1 == 0 {
+        if !input.held.has(&main) && files::open_regular(&main)?.1 == 0 {
             return Err(Error::input(&main, "the file is empty"));
         }
         let wants_breathing = !input.resp.as_ref().is_some_and(|resp| resp.eq_ignore_ascii_case(NONE));
         let resp = input.resp.as_deref().filter(|_| wants_breathing);
-        let named = resp.and_then(|resp| named_file(&main, resp));
+        let named = resp.and_then(|resp| input.named(&main, resp));
         let breathing_channel = resp.filter(|_| named.is_none()).map(str::to_owned);
         // One of the recording's own BIDS files is read with it, so naming it only chooses the channel.
         let whole = |path: &Path| identity(&bids::main_part(path).unwrap_or_else(|| path.to_owned()));

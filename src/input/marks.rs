@@ -9,10 +9,10 @@ use super::annotators::{
     read_file,
 };
 use super::flags::read_with;
-use super::locate::{self, Half, RecordingFiles};
+use super::locate::{Half, RecordingFiles};
 use super::placement::place;
 use crate::readers::files::{extension, listed};
-use crate::readers::{Format, MarkSettings, TableKind, TimeUnit, edf, table};
+use crate::readers::{Format, MarkSettings, ReadRequest, TableKind, TimeUnit, edf, table};
 use crate::recording::{Annotations, Beats, Breaths, Notes, Recording, StateSpan};
 use crate::{Error, Result};
 
@@ -32,10 +32,11 @@ pub(crate) fn read_breath_marks(
 }
 
 /// The sleep states of a table, or of an EDF+ hypnogram.
-pub(super) fn read_states(path: &Path, recording: &Recording, notes: &mut Notes) -> Result<Vec<StateSpan>> {
-    if Format::of(path)? != Format::Edf {
-        let read = |_: &_, notes: &mut _| table::read_states(path, recording.timebase(), notes);
-        return read_with(&Input::new(path), &MarkSettings::default(), notes, read);
+pub(super) fn read_states(file: &Input, recording: &Recording, notes: &mut Notes) -> Result<Vec<StateSpan>> {
+    let path = &file.path;
+    if file.held.has(path) || Format::of(path)? != Format::Edf {
+        let read = |request: &ReadRequest, notes: &mut _| table::read_states(request, recording.timebase(), notes);
+        return read_with(file, &MarkSettings::default(), notes, read);
     }
     let states = read_placed_edf(path, recording, notes)?.states;
     if states.is_empty() { Err(Error::input(path, "its annotations contain no sleep stages")) } else { Ok(states) }
@@ -61,7 +62,7 @@ impl Given {
         }
         let paths = RecordingFiles::of(input)?;
         let records = paths.files_for(half);
-        let Some(path) = first_annotator_file(&records, name).or_else(|| locate::named_file(&paths.main, name)) else {
+        let Some(path) = first_annotator_file(&records, name).or_else(|| input.named(&paths.main, name)) else {
             let mut known: Vec<String> =
                 records.iter().flat_map(|record| annotator_files(record)).map(|file| extension(&file)).collect();
             known.sort();
@@ -73,20 +74,22 @@ impl Given {
                 format!("'{name}' is neither a file nor an annotator of this recording; {known}"),
             ));
         };
-        match Format::of(&path)? {
+        let is_held = input.held.has(&path);
+        match if is_held { Format::Table } else { Format::of(&path)? } {
             Format::WfdbAnnotations => read_file(&path, recording, input, notes).map(Self::Annotations),
             // Named as an annotator, it is one, however damaged.
             Format::Unknown if extension(&path).eq_ignore_ascii_case(name.trim_start_matches('.')) => {
                 read_file(&path, recording, input, notes).map(Self::Annotations)
             }
             Format::Table => {
-                let indices_rate_hz = common_rate_hz(recording).filter(|_| input.unit == Some(TimeUnit::Samples));
+                let indices_rate_hz =
+                    common_rate_hz(recording).filter(|_| is_held || input.unit == Some(TimeUnit::Samples));
                 let kind = input.kind.filter(|kind| !matches!(kind, TableKind::Waveform | TableKind::Trends));
                 Ok(Self::Table(Box::new(Input {
                     rate_hz: input.rate_hz.or(indices_rate_hz),
                     unit: input.unit,
                     kind,
-                    ..Input::new(path)
+                    ..input.second(path)
                 })))
             }
             Format::Edf => {

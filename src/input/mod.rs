@@ -10,6 +10,7 @@ mod discover;
 pub(crate) mod edits;
 mod elements;
 mod flags;
+mod held;
 mod join;
 mod locate;
 mod marks;
@@ -38,6 +39,7 @@ pub(crate) use discover::{is_hidden, natural_key, results_in, safe_name, survey}
 pub(crate) use flags::read_columns;
 #[cfg(test)]
 pub(crate) use flags::read_with;
+pub use held::{Held, HeldFile};
 pub(crate) use join::read;
 pub(crate) use locate::{exists, main_file};
 pub(crate) use marks::{read_breath_marks, read_marks};

@@ -83,7 +83,7 @@ fn choose(whole: WholeRecording, input: &Input, settings: &MarkSettings, notes: 
         shared_rate::check(&opened.recording, ecg, breathing, &mut opened.notes);
     }
     if let Some(path) = &input.states {
-        opened.states = read_states(path, &opened.recording, &mut opened.notes)?;
+        opened.states = read_states(&input.second(path), &opened.recording, &mut opened.notes)?;
         opened.uses(path);
     }
     opened.trends = trends::choose(&mut opened.recording, &signals, input, settings, &mut opened.notes)?;
@@ -137,7 +137,7 @@ impl AnalysisInput {
             (None, Some(record)) if !paths.is_reversed() || paths.second.is_some() => {
                 Given::standing_in(record, Half::Ecg, recording, input, notes)
             }
-            (None, None) if Format::of(&paths.main)? == Format::WfdbAnnotations => {
+            (None, None) if !input.held.has(&paths.main) && Format::of(&paths.main)? == Format::WfdbAnnotations => {
                 recording.annotations.first().cloned().map(Given::Annotations)
             }
             _ => None,

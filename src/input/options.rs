@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use super::held::Held;
 use crate::readers::{TableKind, TimeUnit};
 use crate::recording::{ClockTime, Moment};
 
@@ -63,6 +64,9 @@ pub struct Input {
     /// `Feed=30m` gives the 30 minutes before and after each.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub annotations: Vec<String>,
+    /// The data in memory that some of the paths above stand for.
+    #[serde(skip)]
+    pub(crate) held: Held,
 }
 
 impl Input {
@@ -93,6 +97,11 @@ impl Input {
 
     pub(crate) fn set_range(&mut self, range: [Option<Moment>; 2]) {
         [(self.from_s, self.from_clock), (self.to_s, self.to_clock)] = range.map(Moment::split);
+    }
+
+    /// A second file of this recording, with none of its options.
+    pub(super) fn second(&self, path: impl Into<PathBuf>) -> Self {
+        Self { held: self.held.clone(), ..Self::new(path) }
     }
 
     /// The same options for another file.

@@ -58,7 +58,7 @@ fn read_beside(
     // A rate that could be a waveform's is meant for the recording itself.
     let rate_hz = input.rate_hz.filter(|&rate_hz| rate_hz < SLOWEST_WAVEFORM_HZ);
     let mut second =
-        join::load(&Input { kind: Some(TableKind::Trends), rate_hz, ..Input::new(path) }, settings, notes)?;
+        join::load(&Input { kind: Some(TableKind::Trends), rate_hz, ..input.second(path) }, settings, notes)?;
     place(&mut second, recording, notes);
     Ok(second)
 }
@@ -77,7 +77,7 @@ pub(super) fn choose(
     let mut files: Vec<(&str, Recording)> = Vec::new();
     let main = locate::main_file(&input.path);
     for name in [&input.spo2, &input.hr].into_iter().flatten() {
-        let path = locate::named_file(&main, name).filter(|path| !own.files.contains(path) || own.signals.is_empty());
+        let path = input.named(&main, name).filter(|path| !own.files.contains(path) || own.signals.is_empty());
         if let Some(path) = path.filter(|_| files.iter().all(|(known, _)| known != name)) {
             files.push((name, read_beside(&path, &own, input, settings, notes)?));
         }
@@ -106,7 +106,7 @@ pub(super) fn choose(
             Ok(Vec::new())
         } else if let Some((_, file)) = files.iter().find(|(known, _)| known == name) {
             in_named_file(file, wanted)
-        } else if locate::named_file(&main, name).is_some() {
+        } else if input.named(&main, name).is_some() {
             in_named_file(&own, wanted)
         } else {
             let signal = find_signal(recording, name).map_err(|error| {

@@ -10,6 +10,8 @@ pub(crate) mod files;
 mod foreign;
 mod formats;
 mod hdf5;
+mod held_signals;
+mod held_table;
 pub(crate) mod labels;
 pub(crate) mod limits;
 mod mark_settings;
@@ -29,6 +31,8 @@ pub(crate) mod vitals;
 pub(crate) mod wfdb;
 
 pub(crate) use formats::{Feature, Format};
+pub use held_signals::{HeldChannel, HeldSignals, HeldStart};
+pub use held_table::{HeldColumn, HeldTable};
 pub(crate) use mark_settings::{LOWEST_BEAT_LIMIT_S, MarkSettings};
 use recognition::{Evidence, FileStart};
 pub(crate) use request::ReadRequest;

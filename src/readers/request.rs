@@ -1,10 +1,11 @@
 //! What a reader is asked to read, and what it is told that the file may leave open.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use super::MarkSettings;
 use super::files::file_name;
 use super::mentions::{KIND, UNIT};
+use super::{HeldTable, MarkSettings};
 use crate::recording::Notes;
 
 choices! {
@@ -35,9 +36,11 @@ choices! {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub(crate) struct ReadRequest {
     pub path: PathBuf,
+    /// The table that `path` stands for, where that is no file.
+    pub held: Option<Arc<HeldTable>>,
     /// The sampling rate, for a file that gives none.
     pub rate_hz: Option<f64>,
     pub kind: Option<TableKind>,

@@ -12,7 +12,7 @@ mod study;
 pub(crate) use cohort::cohort;
 pub(crate) use page::{Script, plotting_script};
 pub(crate) use recording::recording;
-pub(crate) use study::study;
+pub(crate) use study::{outline, study};
 
 /// The colours, type and controls that the review page shares with the reports.
 pub(crate) const BASE_STYLE: &str = include_str!("assets/base.css");

@@ -33,6 +33,20 @@ pub(crate) fn study(result: &StudyResult, settings_toml: &str) -> Result<String>
     Page { template: "study.html", text, data, plotting: Some(Script::Inline) }.render()
 }
 
+/// The title, the key figures and the figures of that report as JSON, for a program that draws them itself.
+pub(crate) fn outline(result: &StudyResult) -> String {
+    let (mut figures, mut groups) = (Figures::default(), Vec::new());
+    for section in &result.sections {
+        for block in &section.blocks {
+            if let Block::Figures(panels) = block {
+                groups.push(json!({ "section": section.title, "panels": figures.add_all(panels) }));
+            }
+        }
+    }
+    let (title, key_figures) = (&result.title, &result.key_figures);
+    json!({ "title": title, "key_figures": key_figures, "groups": groups, "figures": figures.into_data() }).to_string()
+}
+
 /// What the `blocks` macro of `parts.html` prints.
 pub(super) fn section(section: &Section, figures: &mut Figures) -> Value {
     let block = |block: &Block| match block {

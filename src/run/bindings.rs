@@ -2,10 +2,14 @@
 //!
 //! A job and its result travel as JSON text, so that any executor can carry them to another process.
 
+use std::path::{Path, PathBuf};
+
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::findings::MODEL;
 use super::job::Job;
+pub use super::notebook::{Analysed, SimulatedInfant, simulate_in_memory};
 pub use super::store::lock::FolderLock;
 use super::store::provenance::{VERSION, to_json};
 use super::study_job::{Contribution, StudyJob};
@@ -13,9 +17,13 @@ pub use super::table_file::TableFile;
 use super::{Batch, Findings, Outcome, Output, StudyRun};
 pub use super::{Marked, beats_to_wfdb, score, simulate_cohort, simulate_infant};
 use crate::detect::{breathing, ecg};
-use crate::recording::{ClockTime, Moment};
+pub use crate::input::{Held, HeldFile};
+use crate::readers::table::structure::heading::{Heading, Role};
+pub use crate::readers::{HeldChannel, HeldColumn, HeldSignals, HeldStart, HeldTable};
+use crate::recording::{ClockTime, Moment, Notes};
 pub use crate::simulate::cohort::CohortOptions;
-use crate::{Error, Progress, Result};
+use crate::simulate::cohort::SHEET;
+use crate::{Error, Input, Progress, Result};
 
 /// What a worker sent back, or why nothing came.
 pub type Returned = std::result::Result<String, String>;
@@ -37,8 +45,47 @@ pub fn parse_start_time(text: &str) -> Result<ClockTime> {
 }
 
 /// The path itself, or the only file that a pattern such as `*.edf` matches.
-pub fn only_match(path: &std::path::Path) -> Result<std::path::PathBuf> {
+pub fn only_match(path: &Path) -> Result<PathBuf> {
     crate::input::only_match(path)
+}
+
+/// Lets the paths of `input` stand for data in memory.
+pub fn hold(input: &mut Input, held: Held) {
+    input.held = held;
+}
+
+/// What a table's heading says of its column: `time`, `beat`, `index`, `interval`, `signal` or `unknown`.
+pub fn role_of_heading(heading: &str) -> &'static str {
+    match Heading::new(heading, "").role {
+        Role::Time => "time",
+        Role::Beat => "beat",
+        Role::Index => "index",
+        Role::Interval => "interval",
+        Role::HeartRate | Role::Ecg | Role::Signal => "signal",
+        Role::Unknown => "unknown",
+    }
+}
+
+/// The title, the key figures and the figures of a study's report, as JSON.
+pub fn outline(findings: &Findings) -> &str {
+    &findings.outline
+}
+
+/// The file for the table of predictions, which must be none of those that `predict` reads.
+pub fn plan_prediction_file(file: &Path, model: &Path, input: &Input) -> Result<TableFile> {
+    let members = crate::input::discover(std::slice::from_ref(&input.path), input, &mut Notes::default())?;
+    let (in_folder, beside) = (model.join(MODEL), input.path.with_file_name(SHEET));
+    let sheets = members.iter().filter_map(|member| member.sheet.as_deref());
+    let others: Vec<&Path> = sheets.chain([model, in_folder.as_path(), beside.as_path()]).collect();
+    TableFile::plan(file, &members.iter().map(|member| &member.input).collect::<Vec<_>>(), &others)
+}
+
+/// Writes the table of predictions to `file`, and adds what that has to say to the notes.
+pub fn write_predictions(file: &TableFile, findings: &mut Findings) -> Result<()> {
+    let table = findings.table("predictions").cloned().unwrap_or_default();
+    let notes = file.write("predictions", &Output::new(table, Notes(findings.notes.clone())))?;
+    findings.notes.extend(notes);
+    Ok(())
 }
 
 /// Weeks from text such as `30+5`.

@@ -32,6 +32,8 @@ pub struct Findings {
     pub report: PathBuf,
     /// The model that was saved, if one was.
     pub model: Option<PathBuf>,
+    /// What [`report::outline`] gives.
+    pub(crate) outline: String,
 }
 
 impl Findings {
@@ -76,6 +78,7 @@ pub(super) fn write(
     folder.stage_workbook(Some(&workbook.to_bytes()?), &mut notes)?;
     folder.commit(&mut notes)?;
     Ok(Findings {
+        outline: report::outline(&result),
         statements: result.findings,
         tables: result.tables.into_iter().map(|(name, table)| (name.to_owned(), table)).collect(),
         notes: notes.0,

@@ -9,6 +9,7 @@ mod findings;
 mod glimpse;
 mod inspect;
 mod job;
+mod notebook;
 mod outcome;
 mod parallel;
 mod period_table;

@@ -203,7 +203,7 @@ pub fn coupling_of_columns(
     }
     let (settings, mut notes) = (&settings.analysis, Notes::default());
     settings.warn_of_unused(method.purpose(), &mut notes);
-    let pair = input::read_columns(&input.path, columns, &mut notes)?;
+    let pair = input::read_columns(input, columns, &mut notes)?;
     let (names, values) = (pair.names.each_ref().map(String::as_str), pair.values.each_ref().map(Vec::as_slice));
     let rate_hz = input.rate_hz.or(pair.rate_hz);
     let table = match method {

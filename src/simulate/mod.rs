@@ -24,7 +24,7 @@ use std::sync::Arc;
 #[cfg(test)]
 pub(crate) use infant::HeartbeatShape;
 pub(crate) use infant::{Episodes, Infant, Sensors, Sleep};
-pub(crate) use write::{main_file, write};
+pub(crate) use write::{main_file, states_table, write};
 
 use self::artefacts::{Artefacts, Fault};
 use self::body::Body;

@@ -86,7 +86,7 @@ fn visible_marks(marks: impl Iterator<Item = (f64, u8)>, hidden: &Spans) -> Vec<
     visible.map(|(time_s, code)| Mark { time_s, code, is_beat: true, ..Mark::default() }).collect()
 }
 
-fn states_table(states: &[StateSpan]) -> Table {
+pub(crate) fn states_table(states: &[StateSpan]) -> Table {
     let mut table = Table::with_columns(["start_s", "end_s", "state"]);
     for StateSpan { span, state } in states {
         table.push_cells([span.start_s.into(), span.end_s.into(), state.clone().into()]);

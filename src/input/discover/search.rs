@@ -23,6 +23,10 @@ const MOST_LISTED: usize = 8;
 
 /// The recordings under `paths`, each once and with `options`. One that is broken is listed, and fails when opened.
 pub(crate) fn discover(paths: &[PathBuf], options: &Input, notes: &mut Notes) -> Result<Vec<Member>> {
+    if options.held.has(&options.path) {
+        let name = options.held.name.clone();
+        return Ok(vec![Member { subject: name.clone(), name, input: options.clone(), ..Member::default() }]);
+    }
     let paths = &patterns::expand(paths, notes)?;
     let main_files: Vec<PathBuf> = paths.iter().map(|path| locate::main_file(path)).collect();
     // Each file of a BIDS recording has sidecars of its own.

@@ -80,6 +80,9 @@ fn owner(opened: &AnalysisInput) -> OsString {
 ///
 /// Fails if the file is damaged or was made for another recording, or if the input names a file that is not there.
 pub(crate) fn load(opened: &AnalysisInput) -> Result<Option<Edits>> {
+    if opened.input.edits.is_none() && opened.input.held.has(&opened.input.path) {
+        return Ok(None);
+    }
     let found = find(opened)?;
     match &opened.input.edits {
         Some(path) if found.is_none() => Err(Error::input(

@@ -1,13 +1,11 @@
 //! A periods file: one row a stretch, under the headings `period`, `from` and `to`.
 
-use std::path::Path;
-
 use super::cells::{default_name, ends, is_open};
 use super::period::Period;
 use super::worksheet::mark_times_of_day;
 use crate::readers::files::quoted;
 use crate::readers::limits;
-use crate::readers::table::cells;
+use crate::readers::table::cells::TableSource;
 use crate::readers::table::structure::cohort_header::known_name;
 use crate::readers::table::structure::named_table::HeaderPlace;
 use crate::recording::Notes;
@@ -21,10 +19,11 @@ const FROM: &[&str] = &["from", "from_s", "start", "start_s"];
 const TO: &[&str] = &["to", "to_s", "end", "end_s"];
 
 /// The error lists every problem in the file.
-pub(super) fn read(path: &Path, notes: &mut Notes) -> Result<Vec<Period>> {
+pub(super) fn read<'a>(source: impl Into<TableSource<'a>>, notes: &mut Notes) -> Result<Vec<Period>> {
+    let source = source.into();
     let column =
         |keys: &[String], names: &[&str]| names.iter().find_map(|name| keys.iter().position(|key| key == name));
-    let pages = cells::pages(path, u32::MAX, notes)?;
+    let (path, pages) = (source.path, source.pages(notes)?);
     let no_header = || Error::input(path, "a periods file needs the columns period, from and to");
     let is_header = |keys: &[String]| column(keys, FROM).is_some() && column(keys, TO).is_some();
     let header = HeaderPlace::find(&pages, is_header)?.ok_or_else(no_header)?;

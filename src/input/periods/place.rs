@@ -32,7 +32,7 @@ pub(crate) fn place(opened: &mut AnalysisInput, rows: &[Period]) -> Result<Vec<P
     named.extend(rows.iter().zip(spans).map(|(row, span)| (row.name.clone(), "sheet", vec![span])));
 
     if let Some(path) = opened.input.periods.clone() {
-        for period in file::read(&path, &mut opened.notes)? {
+        for period in file::read(opened.input.held.source(&path), &mut opened.notes)? {
             let span = span_of(&period, opened)?;
             let is_same = |name: &str| name.to_lowercase() == period.name.to_lowercase();
             match named[rows.len()..].iter().position(|(name, ..)| is_same(name)) {

@@ -156,9 +156,13 @@ impl Variability {
 
 /// The distribution and time-domain measures of successive intervals, from `mean_rr_ms` to `pnn50_percent`.
 ///
+/// A NaN is a gap: it is left out, and no difference spans it.
+///
 /// ```
 /// let found = neorhythm::time_domain(&[400.0, 404.0, 400.0, 396.0])?;
 /// assert_eq!((found.get("mean_rr_ms"), found.get("rmssd_ms")), (Some(400.0), Some(4.0)));
+/// let with_gap = neorhythm::time_domain(&[f64::NAN, 400.0, 404.0, 400.0, f64::NAN, 500.0, 504.0])?;
+/// assert_eq!(with_gap.get("rmssd_ms"), Some(4.0));
 /// # Ok::<(), neorhythm::Error>(())
 /// ```
 ///
@@ -166,7 +170,7 @@ impl Variability {
 ///
 /// [`Error::Data`] if there is no interval, or one is not from 10 to 10,000 ms.
 pub fn time_domain(rr_ms: &[f64]) -> Result<Variability> {
-    let (intervals, mut measures) = (Ok(Intervals::new(intervals(rr_ms)?.to_vec(), 0.0)), Measures::default());
+    let (intervals, mut measures) = (Ok(Intervals::new(intervals(rr_ms, true)?.to_vec(), 0.0)), Measures::default());
     let settings = HrvSettings::default().time_domain;
     super::time_domain::add(&mut measures, &intervals, &settings);
     super::time_domain::add_pnn(&mut measures, &intervals, &settings);
@@ -207,7 +211,7 @@ pub fn visibility_indices(x: &[f64]) -> Result<Variability> {
 /// [`Error::Data`] if an interval is not from 10 to 10,000 ms, or the series is constant or lasts under 60 s.
 pub fn band_powers(rr_ms: &[f64], spectrum: Spectrum, bands: Bands) -> Result<Variability> {
     let (mut beats, mut time_ms) = (Beats::from_times(vec![0.0]), 0.0);
-    for &interval_ms in intervals(rr_ms)? {
+    for &interval_ms in intervals(rr_ms, false)? {
         time_ms += interval_ms;
         beats.push(time_ms / 1000.0, interval_ms, Label::Normal);
     }
@@ -313,15 +317,17 @@ fn finite(x: &[f64]) -> Measure<&[f64]> {
     }
 }
 
-fn intervals(rr_ms: &[f64]) -> Measure<&[f64]> {
-    match rr_ms.iter().position(|interval_ms| !INTERVAL_MS.contains(interval_ms)) {
+fn intervals(rr_ms: &[f64], may_have_gaps: bool) -> Measure<&[f64]> {
+    let is_gap = |interval_ms: &f64| may_have_gaps && interval_ms.is_nan();
+    match rr_ms.iter().position(|interval_ms| !INTERVAL_MS.contains(interval_ms) && !is_gap(interval_ms)) {
         Some(index) => Err(Absent::new(format!(
-            "the interval at index {index} is {}; give milliseconds, from {} to {}, with no gaps",
+            "the interval at index {index} is {}; give milliseconds, from {} to {}{}",
             rr_ms[index],
             INTERVAL_MS.start(),
-            INTERVAL_MS.end()
+            INTERVAL_MS.end(),
+            if may_have_gaps { "" } else { ", with no gaps" }
         ))),
-        None if rr_ms.is_empty() => Err(Absent::new("there are no intervals")),
+        None if rr_ms.iter().all(is_gap) => Err(Absent::new("there are no intervals")),
         None => Ok(rr_ms),
     }
 }

@@ -11,6 +11,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use header::{Header, SignalHeader, Variant, has_signature};
+pub(super) use stages::states;
 use timeline::Timeline;
 
 use super::files::{self, listed, quoted};
@@ -71,7 +72,7 @@ pub(super) fn read(request: &ReadRequest, notes: &mut Notes) -> Result<Recording
 
     let store = RawStore { bytes: Bytes::in_file(path, header.len()), number: header.number, big_endian: false };
     let store: Arc<dyn Store> = Arc::new(store);
-    let states = stages::states(&marks, timeline.end_s());
+    let states = states(&marks, timeline.end_s());
     let annotations = Annotations { name: ANNOTATOR.to_owned(), file: path.to_owned(), resolution_s: 0.0, marks };
     Ok(Recording {
         name: files::stem(path),

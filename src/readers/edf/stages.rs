@@ -4,7 +4,7 @@ use crate::readers::labels::words;
 use crate::recording::{Mark, Span, StateSpan, UNKNOWN_STATE};
 
 /// A stage lasts for its duration or, if it has none, until the next stage or `end_s`. `marks` are in time order.
-pub(super) fn states(marks: &[Mark], end_s: f64) -> Vec<StateSpan> {
+pub(crate) fn states(marks: &[Mark], end_s: f64) -> Vec<StateSpan> {
     let stages: Vec<(&Mark, &str)> =
         marks.iter().filter_map(|mark| Some((mark, state_of(mark.text.as_ref()?)?))).collect();
     let mut states: Vec<StateSpan> = Vec::new();

@@ -1,6 +1,6 @@
 //! A table to a recording: picks the vendor or the kind of table, and hands over.
 
-use super::cells::{self, Page};
+use super::cells::{self, Page, TableSource};
 use super::interpretation::Plan;
 use super::interpretation::column_roles::ColumnRoles;
 use super::lists::beats;
@@ -30,7 +30,7 @@ pub(in crate::readers) fn recognises(start: &FileStart) -> Option<Evidence> {
 
 pub(crate) fn read(request: &ReadRequest, notes: &mut Notes) -> Result<Recording> {
     let path = &request.path;
-    let mut pages = cells::pages(path, u32::MAX, notes)?;
+    let mut pages = TableSource::from(request).pages(notes)?;
     if bids::is_other_table(path) && request.kind.is_none() {
         return Err(Error::input(path, "a BIDS table that holds no recording; name the file that ends in _physio"));
     }
@@ -77,6 +77,7 @@ fn read_table(pages: Vec<Page>, request: &ReadRequest, notes: &mut Notes) -> Res
         return Err(table.error(format!("BIDS keeps the rate and the columns' names in {name}.json, which is missing")));
     }
     let container = if table.rows.lines.is_worksheet() { "xlsx" } else { "text" };
+    let container = if request.held.is_some() { "in memory" } else { container };
     let container = table.titles.program.map_or(container.to_owned(), |program| format!("{program} {container}"));
     if let Some(columns) = TrendColumns::of(&table, request) {
         return Ok(Recording {

@@ -36,6 +36,7 @@ pub(crate) struct Lines {
     number: u64,
     exhausted: bool,
     from_workbook: bool,
+    is_held: bool,
 }
 
 impl Lines {
@@ -50,6 +51,11 @@ impl Lines {
 
     pub fn of_worksheet(path: &Path, text: File) -> Result<Self> {
         Ok(Self { from_workbook: true, ..Self::new(path, Box::new(text), &mut Notes::default())? })
+    }
+
+    /// The text of a table in memory, which has one line of headings.
+    pub(super) fn of_held(path: &Path, text: impl Read + 'static) -> Result<Self> {
+        Ok(Self { from_workbook: true, is_held: true, ..Self::new(path, Box::new(text), &mut Notes::default())? })
     }
 
     fn new(path: &Path, mut source: Box<dyn Read>, notes: &mut Notes) -> Result<Self> {
@@ -67,6 +73,7 @@ impl Lines {
             next: 0,
             number: 0,
             from_workbook: false,
+            is_held: false,
         };
         lines.decode();
         let is_binary = |byte: &u8| matches!(byte, 0..=8 | 14..=25);
@@ -103,7 +110,10 @@ impl Lines {
 
     /// A line's place in the words of the program that shows the file.
     pub fn place(&self, number: u64) -> String {
-        format!("{} {number}", if self.from_workbook { "row" } else { "line" })
+        match number.checked_sub(2) {
+            Some(position) if self.is_held => format!("position {position}"),
+            _ => format!("{} {number}", if self.from_workbook { "row" } else { "line" }),
+        }
     }
 
     /// Whether the file stops in the current line, with no line end.

@@ -11,7 +11,7 @@ mod stamp;
 mod typed;
 mod workbook;
 
-pub(crate) use container::pages;
+pub(crate) use container::{TableSource, pages};
 pub(crate) use dialect::{Dialect, Separator, is_comment};
 pub(crate) use lines::Lines;
 pub(crate) use number::{DecimalMark, is_missing, plain_characters};

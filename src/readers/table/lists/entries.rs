@@ -100,7 +100,10 @@ pub(crate) fn read(
         on_entry(rows)?;
         let missing_above = std::mem::take(&mut missing);
         entries.push(Entry { time_s, rr_ms, label: label.unwrap_or(Label::Normal), missing_above });
-        if entries.len() == UNCOUNTED_ROWS {
+        if rows.lines.is_worksheet() {
+            // Its text was made for this reading, so there is no file whose lines could be counted.
+            limits::check_count(rows.path(), entries.len(), limits::MAX_MARKS, "rows or more")?;
+        } else if entries.len() == UNCOUNTED_ROWS {
             check_line_count(rows.path())?;
         }
     }

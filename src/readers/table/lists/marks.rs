@@ -8,7 +8,7 @@ use super::spans::SpanTable;
 use crate::Result;
 use crate::readers::ReadRequest;
 use crate::readers::files::stem;
-use crate::readers::table::cells;
+use crate::readers::table::cells::TableSource;
 use crate::readers::table::interpretation::column_roles::ColumnRoles;
 use crate::readers::table::interpretation::{Plan, beat_column};
 use crate::readers::table::structure::heading::{Role, Unit};
@@ -23,13 +23,22 @@ const KEEP_ONE: &str = "save the one that you mean in a file of its own";
 ///
 /// `timebase` is that of the recording to which they belong.
 pub(crate) fn read_beats(request: &ReadRequest, timebase: Timebase, notes: &mut Notes) -> Result<Beats> {
-    let table = NumberTable::open(&request.path, notes)?;
+    let table = NumberTable::open(request.into(), notes)?;
     refuse_breaths(&table)?;
     let plan = plan_of_marks(&table, request)?;
     if matches!(plan, Plan::Intervals { time: None, .. }) {
         notes.warn("the intervals have no times, so the first beat is placed at the start of the recording");
     }
-    Ok(beats::read(table, plan, Origin::Recording(timebase), request, notes)?.0)
+    Ok(beats::read(table, plan, origin(request, timebase), request, notes)?.0)
+}
+
+fn origin(request: &ReadRequest, timebase: Timebase) -> Origin {
+    let ignores_clock = request.held.as_ref().is_some_and(|table| table.counts_from_start);
+    Origin::Recording(if ignores_clock {
+        Timebase { duration_s: timebase.duration_s, ..Timebase::default() }
+    } else {
+        timebase
+    })
 }
 
 /// A table of marks is never a waveform, so a rate must not make it look like one.
@@ -56,14 +65,14 @@ fn time_column(table: &NumberTable) -> Result<usize> {
 
 /// The times of breath peaks, with the onsets, gaps and labels of a table that the `breaths` command wrote.
 pub(crate) fn read_breaths(request: &ReadRequest, timebase: Timebase, notes: &mut Notes) -> Result<Breaths> {
-    let mut table = NumberTable::open(&request.path, notes)?;
+    let mut table = NumberTable::open(request.into(), notes)?;
     let column = time_column(&table)?;
     let scale = units::of_marks(&table, column, Series::BreathTimes, request, notes)?;
     notes.say(format!("read {} as breath times {}", table.describe(column), scale.describe()));
     let (onset, interval) = (table.find("onset_s").filter(|&onset| onset != column), table.find("interval_s"));
     let is_in_seconds = table.columns[column].heading.unit == Some(Unit::SECONDS);
     let mut details = Vec::new();
-    let origin = Origin::Recording(timebase);
+    let origin = origin(request, timebase);
     let listing = entries::read(&mut table, Some((column, scale)), None, origin, notes, |rows| {
         let number = |index: Option<usize>| index.map_or(Ok(f64::NAN), |index| rows.number(index));
         details.push((number(Some(column).filter(|_| is_in_seconds))?, number(onset)?, number(interval)?));
@@ -100,13 +109,13 @@ pub(crate) fn read_times(request: &ReadRequest, timebase: Timebase, notes: &mut 
         marks,
     };
     let at = |time_s, is_beat| Mark { time_s, is_beat, ..Mark::default() };
-    let pages = cells::pages(&request.path, u32::MAX, notes)?;
+    let pages = TableSource::from(request).pages(notes)?;
     let pages = match SpanTable::find(&pages, &["kind", "event", "type"], false)? {
         Some(place) => return Ok(annotations(events(SpanTable::open(place, pages)?, timebase, notes)?, 0.0)),
         None => pages,
     };
     let mut table = NumberTable::choose(&request.path, pages, notes)?;
-    let origin = Origin::Recording(timebase);
+    let origin = origin(request, timebase);
     let has_intervals = table.columns.iter().any(|column| column.heading.role == Role::Interval);
     if has_intervals && !holds_breaths(&table) {
         let plan = plan_of_marks(&table, request)?;

@@ -1,11 +1,9 @@
 //! Tables with a start, an end and a word in each row: sleep states and events.
 
-use std::path::Path;
-
 use super::span_times::{SpanTimes, Timed};
 use crate::readers::files::{file_name, quoted};
 use crate::readers::limits;
-use crate::readers::table::cells::{self, Page, is_missing, plain_characters};
+use crate::readers::table::cells::{self, Page, TableSource, is_missing, plain_characters};
 use crate::readers::table::structure::heading::{Unit, key_of};
 use crate::readers::table::structure::named_table::{HeaderPlace, NamedTable};
 use crate::recording::{Notes, Span, StateSpan, Timebase, UNKNOWN_STATE};
@@ -109,8 +107,13 @@ pub(crate) fn state_name(typed: &str) -> String {
 }
 
 /// The spans of a `start_s,end_s,state` table, in time order.
-pub(crate) fn read_states(path: &Path, timebase: Timebase, notes: &mut Notes) -> Result<Vec<StateSpan>> {
-    let pages = cells::pages(path, u32::MAX, notes)?;
+pub(crate) fn read_states<'a>(
+    source: impl Into<TableSource<'a>>,
+    timebase: Timebase,
+    notes: &mut Notes,
+) -> Result<Vec<StateSpan>> {
+    let source = source.into();
+    let (path, pages) = (source.path, source.pages(notes)?);
     let place = SpanTable::find(&pages, &STATES, true)?
         .ok_or_else(|| Error::input(path, "a table of sleep states needs the header start_s,end_s,state"))?;
     let has_states = |page: &&Page| matches!(SpanTable::find(std::slice::from_ref(*page), &STATES, true), Ok(Some(_)));

@@ -5,12 +5,12 @@ use std::path::Path;
 use super::heading::{Heading, Role};
 use super::number_table::{NumberTable, no_numbers};
 use crate::Result;
-use crate::readers::table::cells::{self, Page, Worksheet};
+use crate::readers::table::cells::{self, Page, TableSource, Worksheet};
 use crate::recording::Notes;
 
 impl NumberTable {
-    pub fn open(path: &Path, notes: &mut Notes) -> Result<Self> {
-        Self::choose(path, cells::pages(path, u32::MAX, notes)?, notes)
+    pub fn open(source: TableSource, notes: &mut Notes) -> Result<Self> {
+        Self::choose(source.path, source.pages(notes)?, notes)
     }
 
     /// The table of a text file, or of the likeliest worksheet.

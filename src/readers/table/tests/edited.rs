@@ -64,7 +64,9 @@ fn summary_rows_are_left_out_of_times_waveforms_and_pairs() {
     let wave = table("ecg,resp", &planted(40), |row, value| format!("{value},{}", row % 7)) + "\n405,3\n4,2\n";
     let recording = read_with(&wave, |input| input.rate_hz = Some(100.0)).0.unwrap();
     assert_eq!(samples(&recording.signals[0]), planted(40));
-    let pair = read_columns(&Folder::new().save("x.csv", wave), ["ecg", "resp"], &mut Notes::default()).unwrap();
+    let pair =
+        read_columns(&crate::Input::new(Folder::new().save("x.csv", wave)), ["ecg", "resp"], &mut Notes::default())
+            .unwrap();
     assert_eq!(pair.values[0], planted(40));
 }
 
@@ -83,7 +85,10 @@ fn a_jump_in_a_counter_is_a_gap() {
     let (folder, notes) = (Folder::new(), &mut Notes::default());
     let breaths = marks_in(&Input::new(folder.save("b.csv", times)), Clock::Unknown, read_breaths, notes).unwrap();
     assert!(breaths.intervals_s[20].is_nan() && breaths.intervals_s[21] == 0.5);
-    assert_eq!(read_columns(&folder.save("p.csv", text), ["1", "1"], notes).unwrap().values[0].len(), 140);
+    assert_eq!(
+        read_columns(&crate::Input::new(folder.save("p.csv", text)), ["1", "1"], notes).unwrap().values[0].len(),
+        140
+    );
 }
 
 #[test]

@@ -56,17 +56,17 @@ fn a_pair_of_columns_is_found_by_name_or_index_and_keeps_its_gaps() {
     let time_s = |row: usize| (row + if row >= 30 { 2 } else { 0 }) as f64 / 2.0;
     let path = folder
         .save("x.csv", table("time_s,Heart rate,chest", &[7.0; 40], |row, it| format!("{},{row},{it}", time_s(row))));
-    let pair = read_columns(&path, ["heart_rate", "2"], &mut Notes::default()).unwrap();
+    let pair = read_columns(&crate::Input::new(&path), ["heart_rate", "2"], &mut Notes::default()).unwrap();
     assert_eq!((pair.names, pair.rate_hz), (["Heart rate".to_owned(), "chest".to_owned()], Some(2.0)));
     assert_eq!(format!("{:?}", &pair.values[0][29..33]), "[29.0, NaN, NaN, 30.0]");
-    let error = read_columns(&path, ["hr", "chest"], &mut Notes::default()).unwrap_err();
+    let error = read_columns(&crate::Input::new(&path), ["hr", "chest"], &mut Notes::default()).unwrap_err();
     assert!(error.to_string().contains("0 time_s, 1 Heart rate, 2 chest"));
 }
 
 #[test]
 fn the_santa_fe_extract_keeps_its_first_row() {
     let Some(path) = real_data("santa-fe/SFI-heartRate_breathVol_bloodOx-extract.txt") else { return };
-    let pair = read_columns(&path, ["0", "1"], &mut Notes::default()).unwrap();
+    let pair = read_columns(&crate::Input::new(&path), ["0", "1"], &mut Notes::default()).unwrap();
     // numpy.loadtxt(path, comments="%"): the number of rows, and the first
     assert_eq!((pair.values[1].len(), pair.values[0][0], pair.values[1][0], pair.rate_hz), (1201, 83.66, 7485.0, None));
 }

@@ -1,10 +1,9 @@
 //! Any two columns of a table, for the coupling measures.
 
-use std::path::Path;
-
 use crate::Result;
 use crate::readers::files::quoted;
 use crate::readers::mentions::PAIR;
+use crate::readers::table::cells::TableSource;
 use crate::readers::table::interpretation::column_roles::ColumnRoles;
 use crate::readers::table::structure::column::{Column, Content};
 use crate::readers::table::structure::continuity::{Counter, Owner};
@@ -29,8 +28,13 @@ pub(crate) struct Columns {
 }
 
 /// Reads the columns with these names, or indices from 0.
-pub(crate) fn read_columns(path: &Path, wanted: [&str; 2], notes: &mut Notes) -> Result<Columns> {
-    let mut table = NumberTable::open(path, notes)?;
+pub(crate) fn read_columns<'a>(
+    source: impl Into<TableSource<'a>>,
+    wanted: [&str; 2],
+    notes: &mut Notes,
+) -> Result<Columns> {
+    let source = source.into();
+    let (path, mut table) = (source.path, NumberTable::open(source, notes)?);
     let indices = [find(&table, wanted[0])?, find(&table, wanted[1])?];
     let names = indices.map(|index| match &table.columns[index].heading.label {
         label if label.is_empty() => format!("column_{index}"),
