@@ -37,7 +37,7 @@ def press(page: Page, name: str) -> None:
 
 def follow_the_steps(page: Page) -> None:
     expect(page.get_by_text("Where are your recordings?")).to_be_visible()
-    take(page, "folder", 450)
+    take(page, "folder", 535)
     press(page, "Make the practice cohort")
     expect(page.locator("#tally")).to_have_text("22 recordings: 22 ready.")
     take(page, "recordings", 480)
@@ -57,14 +57,14 @@ def follow_the_steps(page: Page) -> None:
     print(page.inner_text(".command"))
     # The temporary folder stands for a user's own.
     page.locator(".root").evaluate(r"(it) => { it.textContent = 'C:\\Users\\Alex'; }")
-    take(page, "analysis", 780)
+    take(page, "analysis", 872)
 
     press(page, "Run")
     press(page, "Open the report")
     report = page.frame_locator("iframe")
     report.locator("body[data-ready]").wait_for()
     print(report.locator(".findings").inner_text())
-    take(page, "report", 700)
+    take(page, "report", 670)
     figure = report.locator(".card", has=report.locator(".js-plotly-plot"), has_text="Mean RR").last
     figure.scroll_into_view_if_needed()
     take(figure, "figure")

@@ -232,6 +232,7 @@ def test_every_step_works_by_keyboard_at_tablet_width(start_app, visit, ward):
     reach("Run")
     expect(page.get_by_role("link", name="Open the report")).to_be_focused()
     reach("Open the report", step="report")
+    page.keyboard.press("Shift+Tab")
     reach("← All results", step="results")
     reach("Tables")
     with page.expect_download() as effects:
