@@ -5,6 +5,7 @@ mod breathing_measures;
 mod breaths;
 mod cleaned_beats;
 mod findings;
+mod excerpt;
 mod lead_agreement;
 mod measures;
 mod periods;

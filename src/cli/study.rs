@@ -42,7 +42,10 @@ pub(super) struct Study {
     /// For compare: the group that the others are compared with [default: the first in the sheet]
     #[arg(long, value_name = "LEVEL")]
     reference: Option<String>,
-    /// For compare: default, all, events, or families and columns from `neorhythm measures`, such as sdnn_ms,apnoeas
+    /// For before-event: the column of the sheet with each event's time, such as 36h or 2024-03-31 14:30; empty for a control
+    #[arg(long, value_name = "COLUMN")]
+    event: Option<String>,
+    /// For compare and before-event: default, all, events, or families and columns from `neorhythm measures`, such as sdnn_ms,apnoeas
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     measures: Vec<String>,
     /// For sepsis-hrv: fix the model's terms, such as apen,weight_g, or `published` for the paper's [default: stepwise]
@@ -70,6 +73,7 @@ impl Study {
             list_shortcut("measures", &self.measures),
             shortcut("study.compare.by", self.by.as_ref()),
             shortcut("study.compare.reference", self.reference.as_ref()),
+            shortcut("study.before_event.event", self.event.as_ref()),
             labels("study.groups.case", &self.case),
             labels("study.groups.control", &self.control),
             labels("study.sepsis_hrv.model.terms", &self.terms),

@@ -28,7 +28,7 @@ impl Clock {
     }
 
     /// Seconds since 1970 on the wall clock.
-    pub(super) fn dated_s(self) -> Option<f64> {
+    pub fn dated_s(self) -> Option<f64> {
         match self {
             Self::Dated(wall_s) => Some(wall_s),
             Self::Universal { utc_s, offset_s } => Some(utc_s + offset_s),

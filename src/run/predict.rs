@@ -99,9 +99,12 @@ pub fn predict(
     let predict_one = |member: &Member, progress: &Progress| {
         predictor.admit(member)?;
         let source = Source { common_step, ..Source::of_member(member, &context.analysis)? };
-        let wanted = context.study.protocol(predictor.study()).wanted();
-        let physiology = prepare(&source, &context.analysis, wanted, &progress.part(0.6))?;
-        physiology.require_beats(&source)?;
+        let protocol = context.study.protocol(predictor.study());
+        let physiology = prepare(&source, &context.analysis, protocol.wanted(), &progress.part(0.6))?;
+        if protocol.follows_paper() || physiology.trends.is_empty() && physiology.breaths.is_none() {
+            physiology.require_beats(&source)?;
+        }
+        let context = Context { source: Some(&source), ..context.clone() };
         let mut result =
             predictor.predict(&physiology, member, &context, &progress.part(0.4)).map_err(|error| match error {
                 Error::Data(problem) => Error::input(&member.input.path, problem),
@@ -109,7 +112,8 @@ pub fn predict(
             })?;
         result.tables.iter_mut().for_each(|(_, table)| *table = physiology.on_clock(std::mem::take(table)));
         let own_ms = Quality::of(&physiology).resolution_ms;
-        if let Some(cohort) = saved.resolution.filter(|cohort| !cohort.covers(own_ms, &context.study.quality)) {
+        let resolution = saved.resolution.filter(|_| physiology.beats.len() > 0);
+        if let Some(cohort) = resolution.filter(|cohort| !cohort.covers(own_ms, &context.study.quality)) {
             result.findings.push(format!("{}: {}.", member.name, resolution_mismatch(own_ms, &cohort)));
         }
         let named = |note: Note| Note { text: format!("{}: {}", member.name, note.text), ..note };

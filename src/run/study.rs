@@ -104,6 +104,9 @@ impl StudyRun {
         if study == Study::Compare && settings.study.groups != Settings::default().study.groups {
             notes.warn("--case and --control are not used: compare takes its groups from --by and --reference");
         }
+        if study != Study::BeforeEvent && !settings.study.before_event.event.is_empty() {
+            notes.warn("--event is not used: only before-event has it");
+        }
         if options.clock {
             notes.warn("--clock is not used: the tables of a study give no time of day");
         }

@@ -81,6 +81,7 @@ impl StudyJob {
         if protocol.follows_paper() || physiology.trends.is_empty() && physiology.breaths.is_none() {
             physiology.require_beats(&source)?;
         }
+        let context = Context { source: Some(&source), ..context };
         let features = match protocol.features(&physiology, &context, &progress.part(0.6)) {
             Err(Error::Data(reason)) => Err(reason),
             other => Ok(other?),

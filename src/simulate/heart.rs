@@ -2,6 +2,7 @@
 
 use rand::RngExt;
 
+use super::illness::{Illness, Sign};
 use super::infant::Infant;
 use super::noise::{Wander, normal, wait_s};
 use super::schedule::Slowing;
@@ -33,6 +34,7 @@ pub(super) struct Pacemaker {
     /// From 0 in active sleep to 1 in quiet sleep.
     quietness: f64,
     sepsis: f64,
+    illness: Illness,
     /// The brief deceleration that is under way or comes next.
     deceleration: Slowing,
 }
@@ -52,6 +54,7 @@ impl Pacemaker {
             bursts: Wander::new(120.0, &mut random),
             quietness: f64::from(starts_quiet),
             sepsis,
+            illness: infant.illness.clone(),
             deceleration: deceleration_after(0.0, sepsis, &mut random),
             random,
         }
@@ -67,9 +70,11 @@ impl Pacemaker {
             variation_ms += *sd_ms * wander.step(random) * if beats <= PIVOT_BEATS { burst } else { 1.0 };
         }
         if time_s >= self.deceleration.span.end_s {
-            self.deceleration = deceleration_after(time_s, self.sepsis, random);
+            let sepsis = (self.sepsis + self.illness.level(Sign::Decelerations, time_s)).clamp(0.0, 1.0);
+            self.deceleration = deceleration_after(time_s, sepsis, random);
         }
-        self.usual_rr_ms
+        variation_ms *= self.illness.factor(Sign::Variability, time_s);
+        self.usual_rr_ms * self.illness.factor(Sign::Interval, time_s)
             + QUIET_RR_MS * self.quietness
             + variation_ms * (1.0 - (1.0 - QUIET_VARIABILITY) * self.quietness)
             + self.jitter_ms * normal(random)

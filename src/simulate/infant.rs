@@ -1,5 +1,7 @@
 //! What can be chosen about a simulated infant.
 
+use super::illness::Illness;
+
 choices! {
     pub(crate) enum Sleep {
         Cycling = "cycling",
@@ -183,6 +185,8 @@ settings! {
         coupling: Coupling = Coupling::default();
         /// Stops in breathing, and bradycardias.
         episodes: Episodes = Episodes::default();
+        /// An illness that comes on over hours, and the slow swings of a well infant. By default there is neither.
+        illness: Illness = Illness::default();
         /// Sampling, noise and artefacts.
         sensors: Sensors = Sensors::default();
     }

@@ -8,6 +8,7 @@ mod body;
 pub(crate) mod cohort;
 mod ectopy;
 mod heart;
+mod illness;
 mod infant;
 mod lungs;
 mod monitor;

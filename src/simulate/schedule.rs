@@ -2,6 +2,7 @@
 
 use rand::RngExt;
 
+use super::illness::Sign;
 use super::infant::{Episodes, Infant, Sleep};
 use super::noise::{smooth_step, wait_s};
 use crate::dsp::random::{Random, stream};
@@ -160,6 +161,7 @@ fn episodes(infant: &Infant, random: &mut Random) -> (Vec<Span>, Vec<Slowing>) {
         }
         let ends_s =
             stops.last().into_iter().chain(bradycardias.last().map(|slowing| &slowing.span)).map(|span| span.end_s);
+        let mean_wait_s = mean_wait_s * infant.illness.factor(Sign::Wait, time_s);
         time_s = ends_s.fold(0.0, f64::max) + RECOVERY_S + wait_s(random, mean_wait_s);
     }
     (stops, bradycardias)

@@ -20,6 +20,7 @@ pub(crate) mod multiple;
 mod predictors;
 pub(crate) mod ranks;
 pub(crate) mod rates;
+pub(crate) mod ridge;
 pub(crate) mod roc;
 pub(crate) mod stepwise;
 #[cfg(test)]

@@ -5,12 +5,12 @@ use serde_json::Value;
 use super::quality::CohortResolution;
 use super::{Study, StudySettings};
 use crate::Result;
-use crate::analysis::AnalysisSettings;
+use crate::analysis::{AnalysisSettings, Source};
 use crate::input::Member;
 use crate::recording::Notes;
 use crate::setting::join_key;
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct Context<'a> {
     /// The general settings, with the study's preset laid over them.
     pub analysis: AnalysisSettings,
@@ -21,6 +21,8 @@ pub(crate) struct Context<'a> {
     pub resolution: CohortResolution,
     /// Every row of the sheet, the excluded ones too. Known when the study concludes.
     pub listed: &'a [Member],
+    /// The recording as it was opened. Known while that recording is measured.
+    pub source: Option<&'a Source>,
 }
 
 impl<'a> Context<'a> {
@@ -61,6 +63,7 @@ impl<'a> Context<'a> {
             is_simulated: false,
             resolution: CohortResolution::default(),
             listed: &[],
+            source: None,
         })
     }
 }

@@ -6,6 +6,7 @@
 #[macro_use]
 mod list;
 
+mod before_event;
 mod bradycardia_coupling;
 mod cohort;
 mod compare;
@@ -79,4 +80,9 @@ studies! {
     "compare" =>
     /// The study `compare`. The general setting `measures` chooses what it compares.
     compare::Compare;
+
+    /// The hours before an event in the sheet, such as a blood culture, and a model of its risk.
+    "before-event" =>
+    /// The study `before-event`. The general setting `measures` chooses what it follows.
+    before_event::BeforeEvent;
 }

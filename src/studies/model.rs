@@ -3,6 +3,7 @@
 use serde::Deserialize;
 use serde_json::Value;
 
+use super::before_event::RiskModel;
 use super::maturation::AgeModel;
 use super::model_file::{FORMAT_VERSION, ModelFile, SavedSettings};
 use super::predictor::Predictor;
@@ -20,6 +21,8 @@ pub(crate) enum Model {
     Sepsis(SepsisModel),
     #[serde(rename = "maturation")]
     Age(Box<AgeModel>),
+    #[serde(rename = "before-event")]
+    Risk(RiskModel),
 }
 
 impl SavedModel {
@@ -47,6 +50,7 @@ impl SavedModel {
         match &self.model {
             Model::Sepsis(model) => model,
             Model::Age(model) => model.as_ref(),
+            Model::Risk(model) => model,
         }
     }
 }

@@ -20,7 +20,7 @@ const BODY_WEEKS: f64 = 38.0;
 /// The infants' states, in turn: three active recordings to two quiet ones, as in the paper.
 const STATES: [&[Sleep]; 4] = [&[Sleep::Active, Sleep::Quiet], &[Sleep::Active], &[Sleep::Quiet], &[Sleep::Active]];
 
-fn draw(Place { index, infants, effect }: Place, random: &mut Random) -> Vec<Visit> {
+fn draw(Place { index, infants, effect, .. }: Place, random: &mut Random) -> Vec<Visit> {
     let mut rank = (2 * index + 1) * DESIGN.infants / (2 * infants);
     let mut is_own = |(size, _): &(usize, f64)| rank.checked_sub(*size).inspect(|rest| rank = *rest).is_none();
     let (_, first_week) = GROUPS.into_iter().find(|group| is_own(group)).unwrap_or(GROUPS[2]);

@@ -1,5 +1,6 @@
 //! Simulated cohorts: a file a study, each planting that study's effect in the physiology and never in the features.
 
+pub(crate) mod before_event;
 pub(crate) mod bradycardia_coupling;
 pub(crate) mod compare;
 pub(crate) mod information_transfer;
@@ -61,6 +62,8 @@ pub(crate) struct Place {
     pub infants: usize,
     /// From 0 to 3; a design keeps each knob within its range.
     pub effect: f64,
+    /// The length of each recording.
+    pub hours: f64,
 }
 
 /// One recording of an infant.
@@ -91,7 +94,7 @@ impl Design {
         for index in 0..infants {
             let mut random = stream(seed, "simulated cohort", index as u64);
             let subject = format!("infant{:01$}", index + 1, infants.to_string().len().max(2));
-            let visits = (self.draw)(Place { index, infants, effect: options.effect }, &mut random);
+            let visits = (self.draw)(Place { index, infants, effect: options.effect, hours }, &mut random);
             let is_alone = visits.len() == 1;
             for (mut visit, number) in visits.into_iter().zip(1..) {
                 visit.infant.duration_s = 3600.0 * hours;

@@ -12,7 +12,7 @@ use crate::simulate::Infant;
 
 pub(crate) const DESIGN: Design = Design { infants: 60, hours: 0.55, draw };
 
-fn draw(Place { index, infants, effect }: Place, random: &mut Random) -> Vec<Visit> {
+fn draw(Place { index, infants, effect, .. }: Place, random: &mut Random) -> Vec<Visit> {
     // The paper does not give its groups' sizes, but says that they were paired.
     let is_septic = index < infants / 2;
     let severity = strength(effect, 0.3) * f64::from(is_septic) * random.random_range(0.4..1.0);

@@ -19,7 +19,7 @@ const WITH_INFLAMMATION: usize = 3;
 /// Enough for the study to run, however small the cohort.
 const FEWEST_WITH_SEPSIS: usize = 3;
 
-fn draw(Place { index, infants, effect }: Place, random: &mut Random) -> Vec<Visit> {
+fn draw(Place { index, infants, effect, .. }: Place, random: &mut Random) -> Vec<Visit> {
     let septic = (infants * WITH_SEPSIS / DESIGN.infants).max(FEWEST_WITH_SEPSIS).min(infants / 2);
     let (group, illness) = match index {
         _ if index < septic => ("sepsis", 1.0),

@@ -87,6 +87,20 @@ fn stored_models_of_version_2_round_the_beats_and_use_the_sheet() {
 }
 
 #[test]
+fn the_stored_risk_model_gives_what_its_terms_say() {
+    let (folder, name) = (folder(), "before-event.model.json");
+    fs::remove_file(folder.path().join("rr.csv.edits.json")).unwrap();
+    let stored = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/integration/stored/v2").join(name);
+    fs::copy(stored, folder.path().join(name)).unwrap();
+    let predicted = neorhythm(folder.path(), &format!("predict {name} rr.csv")).rows();
+    // The level adds 0.5. From the third window on there is a baseline, and no change from it takes away 1.
+    for (row, log_odds, alarm) in [(0, -0.5, "1"), (1, -0.5, "0"), (2, -1.5, "0")] {
+        assert_close(number(&predicted[row], "fold_risk"), 4.0 / (1.0 + f64::exp(-log_odds)), 0.01);
+        assert_eq!(predicted[row]["alarm"], alarm);
+    }
+}
+
+#[test]
 fn stored_edits_know_their_recording_and_are_applied() {
     let folder = folder();
     // The files delete the 11th beat, move the 21st by 0.1 s, add one, and leave 30 to 32 s unreadable.

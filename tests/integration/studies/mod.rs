@@ -1,5 +1,6 @@
 //! Tests of `study`, `predict` and `simulate --cohort`.
 
+mod before_event;
 mod compare;
 mod coupling;
 mod framework;

@@ -13,7 +13,7 @@ use crate::command::{find, neorhythm, number, read_rows};
 use crate::testing::real_data;
 
 /// Stretches of `beats` intervals in steps of 2 ms, which share no beat.
-fn stretches(beats: usize) -> Vec<Vec<f64>> {
+pub(super) fn stretches(beats: usize) -> Vec<Vec<f64>> {
     let rr_ms: Vec<f64> = match real_data("pics-rr/infant7_rr.csv.gz") {
         Some(path) => {
             let mut text = String::new();
@@ -43,7 +43,7 @@ fn as_sampled(rr_ms: &[f64], step_ms: f64) -> Vec<f64> {
     rr_ms.iter().map(&mut interval).collect()
 }
 
-fn write(path: &Path, rr_ms: &[f64]) {
+pub(super) fn write(path: &Path, rr_ms: &[f64]) {
     fs::write(path, rr_ms.iter().fold("rr_ms\n".to_owned(), |text, rr_ms| text + &format!("{rr_ms}\n"))).unwrap();
 }
 

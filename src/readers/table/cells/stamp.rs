@@ -54,6 +54,12 @@ impl<'a> Stamp<'a> {
         Self { date: Some(date), seconds: 0.0, offset_s: None, period_s: DAY_S }
     }
 
+    /// Seconds since 1970 on the wall clock, with the day read first and with the month read first.
+    pub fn dated_s(self) -> [Option<f64>; 2] {
+        let days = self.date.and_then(readings).unwrap_or_default();
+        days.map(|days| Some(f64::from(days?) * DAY_S + self.seconds + self.offset_s.unwrap_or(0.0)))
+    }
+
     pub fn is_stamp(cell: &str) -> bool {
         Stamp::parse(cell).is_some_and(|stamp| stamp.date.is_none_or(Self::is_date))
     }
