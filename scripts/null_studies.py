@@ -22,7 +22,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from nulls import mixed_monitors, repeated_recordings, slowed_breathing
+from nulls import made_up_events, mixed_monitors, repeated_recordings, slowed_breathing
 
 SIGNIFICANCE = 0.05
 # A mean that lies this many standard errors outside its range fails.
@@ -87,6 +87,11 @@ def age_model(score: Callable[[dict[str, float]], float]) -> Callable[[Path], fl
     return lambda out: float(score(json.loads((out / "model.json").read_text(encoding="utf-8"))["unseen_infants"]))
 
 
+def risk_model(score: Callable[[float, float, float], float]) -> Callable[[Path], float]:
+    """Scores the saved model of risk by its cross-validated AUC and the limits of that interval."""
+    return lambda out: float(score(*json.loads((out / "model.json").read_text(encoding="utf-8"))["auc"]))
+
+
 AGE_MODEL = [
     Check("MAE over the baseline's", age_model(lambda it: it["mae_weeks"] / it["baseline_mae_weeks"]), 1, math.inf),
     Check("share of models said to beat the mean", age_model(lambda it: it["beats_the_mean"]), 0, SIGNIFICANCE),
@@ -128,6 +133,20 @@ NULLS = {study: Null(study, checks) for study, checks in CHECKS.items()} | {
         repeated_recordings.write_cohort,
         # No check looks at the other rates.
         ("--set=study.maturation.other_leaders_rates_hz=[]",),
+        same_recordings=True,
+    ),
+    "made-up-events": Null(
+        "before-event",
+        [
+            *(rejections(name, family=name) for name in ("change_against_controls", "against_controls")),
+            rejections("against_baseline", family="against_baseline"),
+            Check("cross-validated AUC", risk_model(lambda area, low, high: area), 0.5, 0.5),
+            Check(
+                "share of AUC intervals without 0.5", risk_model(lambda _, low, high: not low <= 0.5 <= high), 0, 0.05
+            ),
+        ],
+        made_up_events.write_cohort,
+        made_up_events.FLAGS,
         same_recordings=True,
     ),
     "mixed-monitors": Null(

@@ -11,7 +11,7 @@ settings! {
     struct Illness {
         /// At 1, the illness at its height shortens RR by 5 %, lowers its variability by a third, doubles the stops in
         /// breathing and the bradycardias, and brings frequent decelerations.
-        severity: f64 = 0.0, 0.0..=6.0;
+        severity: f64 = 0.0, 0.0..=8.0;
         /// When it is at its height.
         peak_s: f64 = 129_600.0, 0.0..=3_600_000.0;
         /// The time that it takes to come on. It fades over twice as long.

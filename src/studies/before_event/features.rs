@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::settings::{BeforeEvent, HOUR_S};
 use crate::analysis::{Analysis, AnalysisSettings, Needs, Physiology, Source, prepare};
 use crate::document::words;
+use crate::events::windows::WindowLength;
 use crate::measures::counts::COUNTS;
 use crate::measures::{Scale, Selection, catalogue};
 use crate::recording::{Row, Span, Table, describe_duration};
@@ -75,9 +76,18 @@ pub(super) fn windows(physiology: &Physiology, context: &Context, progress: &Pro
     let (study, span) = (&context.study.before_event, physiology.span);
     let names = context.analysis.measures.names().map(|name| if name == "default" { DEFAULT_MEASURES } else { name });
     let measures = Selection::of(&names.collect::<Vec<_>>().join(","));
-    let settings = AnalysisSettings { measures, ..context.analysis.clone() };
+    // A summary gives a rate only under its own name, and a user may name the count.
+    let mut names: Vec<&str> = measures.names().collect();
+    names.extend(COUNTS.iter().filter(|count| count.is_chosen(&measures)).map(|count| count.rate));
+    let measures = Selection::of(&names.join(","));
+    let mut settings = AnalysisSettings { measures, ..context.analysis.clone() };
 
     let length_s = study.window_h * HOUR_S;
+    for inner in [&mut settings.windows.length, &mut settings.trends.window] {
+        if matches!(*inner, WindowLength::Seconds(inner_s) if inner_s > length_s) {
+            *inner = WindowLength::Seconds(length_s);
+        }
+    }
     let count = (span.duration_s() / length_s - study.least_usable_fraction + 1.0).floor() as usize;
     let (step, edge_s) = (progress.each_of(count), |index: usize| span.start_s + index as f64 * length_s);
     let measure = |index: usize| {

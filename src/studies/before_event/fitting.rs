@@ -1,5 +1,7 @@
 //! Fits the risk model. Every choice, from the terms to the alarm threshold, rests on the training infants alone.
 
+use std::collections::BTreeSet;
+
 use rayon::prelude::*;
 
 use super::model::{Fit, Term, alarms, candidates};
@@ -10,6 +12,9 @@ use crate::stats::logistic::probability;
 use crate::stats::ridge;
 use crate::studies::predictor::FeatureRange;
 
+/// A term must be known in the event-free hours of this many infants.
+const FEWEST_EVENT_FREE: usize = 2;
+
 pub(super) struct Training<'a> {
     pub cohort: &'a Timelines,
     pub study: &'a BeforeEvent,
@@ -18,6 +23,7 @@ pub(super) struct Training<'a> {
 }
 
 struct Example<'a> {
+    infant: usize,
     row: &'a [f64],
     is_before: bool,
     /// An infant's windows of one class weigh 1 together, since they are not independent and their numbers differ.
@@ -77,31 +83,39 @@ impl<'a> Training<'a> {
         let weight = |infant: usize, is_before: bool| 1.0 / counts[infant][usize::from(is_before)];
         found
             .into_iter()
-            .map(|(infant, is_before, row)| Example { row, is_before, weight: weight(infant, is_before) })
+            .map(|(infant, is_before, row)| Example { infant, row, is_before, weight: weight(infant, is_before) })
             .collect()
     }
 
     /// A candidate with the standardised difference between the classes, unless it is constant or too often unknown.
     fn screen(&self, place: usize, examples: &[Example]) -> Option<(usize, f64, Term)> {
-        let known =
-            || examples.iter().map(|example| (example, example.row[place])).filter(|(_, value)| !value.is_nan());
-        let weight: f64 = known().map(|(example, _)| example.weight).sum();
-        let mean = known().map(|(example, value)| example.weight * value).sum::<f64>() / weight;
-        let sd = (known().map(|(example, value)| example.weight * (value - mean).powi(2)).sum::<f64>() / weight).sqrt();
+        let known = || examples.iter().map(|own| (own, own.row[place])).filter(|(_, value)| !value.is_nan());
+        // For each class, the weight of all its windows, that of the known ones, and their weighted sum.
+        let [mut all, mut weights, mut sums] = [[0.0; 2]; 3];
+        examples.iter().for_each(|own| all[usize::from(own.is_before)] += own.weight);
+        let mut free_infants = BTreeSet::new();
+        for (own, value) in known() {
+            weights[usize::from(own.is_before)] += own.weight;
+            sums[usize::from(own.is_before)] += own.weight * value;
+            free_infants.extend((!own.is_before).then_some(own.infant));
+        }
+        // A case's event-free hours come early, when it has no baseline, so no share of those is asked for.
+        let settings = &self.study.model;
+        if weights[1] < settings.least_known_fraction * all[1] || free_infants.len() < FEWEST_EVENT_FREE {
+            return None;
+        }
+        let (weight, mean) = (weights[0] + weights[1], sums[0] / weights[0]);
+        let middle = (sums[0] + sums[1]) / weight;
+        let sd = (known().map(|(own, value)| own.weight * (value - middle).powi(2)).sum::<f64>() / weight).sqrt();
         let (lowest, highest) = known().fold((mean, mean), |(low, high), (_, value)| (low.min(value), high.max(value)));
         let range = FeatureRange { name: self.cohort.measures[place / 2].column.clone(), lowest, highest };
         let term = Term { range, is_change: place % 2 == 1, mean, sd, coefficient: 0.0 };
-
-        let ([mut all, mut known, mut sums], settings) = ([[0.0; 2]; 3], &self.study.model);
-        for Example { row, is_before, weight } in examples {
-            let class = usize::from(*is_before);
-            all[class] += weight;
-            known[class] += if row[place].is_nan() { 0.0 } else { *weight };
-            sums[class] += weight * term.standardised(row[place], settings.limit_sd);
-        }
-        let is_known =
-            (0..2).all(|class| known[class] > 0.0 && known[class] >= settings.least_known_fraction * all[class]);
-        (is_known && sd > 1e-9 * mean.abs()).then(|| (place, (sums[1] / all[1] - sums[0] / all[0]).abs(), term))
+        let signed = |(own, value): (&Example, f64)| {
+            let share = if own.is_before { own.weight / all[1] } else { -own.weight / all[0] };
+            share * term.standardised(value, settings.limit_sd)
+        };
+        let difference = known().map(signed).sum::<f64>().abs();
+        (sd > 1e-9 * middle.abs()).then_some((place, difference, term))
     }
 
     /// The log odds of the windows in this phase that have any.

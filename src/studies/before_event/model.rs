@@ -34,6 +34,7 @@ pub(super) struct Term {
     pub range: FeatureRange,
     /// The change from the infant's own baseline, and not the level.
     pub is_change: bool,
+    /// In the event-free training windows.
     pub mean: f64,
     pub sd: f64,
     /// In log odds for each standard deviation.
@@ -41,7 +42,7 @@ pub(super) struct Term {
 }
 
 impl Term {
-    /// An unknown value counts as the training mean, so that its absence says nothing.
+    /// An unknown value counts as the event-free mean, so that its absence is no sign of an event.
     pub fn standardised(&self, value: f64, limit_sd: f64) -> f64 {
         if value.is_nan() { 0.0 } else { ((value - self.mean) / self.sd).clamp(-limit_sd, limit_sd) }
     }

@@ -54,8 +54,8 @@ settings! {
         baseline_lag_h: f64 = 12.0, 0.05..=720.0;
         /// The model takes at most this many levels and changes, those that best separate its training data.
         most_terms: usize = 8, 1..=100;
-        /// A term must be known in this share of the windows before events, and of the event-free ones.
-        least_known_fraction: f64 = 0.4, 0.01..=1.0;
+        /// A term must be known in this share of the windows before events.
+        least_known_fraction: f64 = 0.5, 0.01..=1.0;
         /// A term is cut off at this many standard deviations from its mean, so that no artefact rules the risk.
         limit_sd: f64 = 3.0, 0.5..=100.0;
         /// The ridge penalty on the standardised coefficients, where each infant counts as one observation of a class.

@@ -33,7 +33,7 @@ fn the_simulated_illness_is_found_and_its_model_draws_a_risk() {
     let path = folder.path();
     neorhythm(path, "simulate --cohort before-event --infants 14 --hours 1.6 --effect 3 --out .").succeeded();
     let ended = neorhythm(path, STUDY).succeeded();
-    assert!(ended.printed.contains("The risk model told the 0.4 h before an event from matched"), "{}", ended.printed);
+    assert!(ended.printed.contains("The risk model distinguished the 0.4 h before an event"), "{}", ended.printed);
     let tests = read_rows(path.join("out/tests.csv"));
     let rate = find(&tests, "feature", "hr_mean_bpm");
     assert!(rate["family"] == "change_against_controls" && number(rate, "low") > 0.0, "{rate:?}");

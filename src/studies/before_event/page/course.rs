@@ -72,7 +72,8 @@ pub(super) fn figures(results: &Results) -> Option<Section> {
         }
     }
     let text = format!(
-        "These are the {} of {} with the smallest p-values; course.csv has all. A control's hour 0 is its matched time.",
+        "These are the {} of {} with the smallest p-values; course.csv has all. A control's hour 0 is its matched time. \
+         Hours in which fewer than half of a group have data are not drawn.",
         shown.len(),
         words::counted(results.cohort.measures.len(), "measure")
     );
@@ -86,16 +87,18 @@ fn figure(results: &Results, measure: usize, quantity: Quantity) -> Option<Figur
     let (mut layers, mut sizes) = (Vec::new(), Vec::new());
     for (is_case, name) in [(true, "Cases"), (false, "Controls")] {
         let is_own = |point: &&Point| (point.measure, point.quantity, point.is_case) == (measure, quantity, is_case);
-        let points: Vec<&Point> =
-            results.course.iter().filter(is_own).filter(|own| own.infants >= FEWEST_INFANTS).collect();
+        let mut points: Vec<&Point> = results.course.iter().filter(is_own).collect();
+        // Where most infants have no data, the mean would move with who is left.
+        let fullest = points.iter().map(|point| point.infants).max().unwrap_or_default();
+        points.retain(|point| point.infants >= FEWEST_INFANTS.max(fullest.div_ceil(2)));
         let counts = points.iter().map(|point| point.infants);
         let Some((fewest, most)) = counts.clone().min().zip(counts.max()) else { continue };
         let count = if fewest == most { most.to_string() } else { format!("{fewest} to {most}") };
         sizes.push(format!("{count} {}", name.to_lowercase()));
         let x: Vec<f64> = points.iter().map(|point| -point.ahead.near_h.midpoint(point.ahead.far_h)).collect();
         let (low, high) = points.iter().filter_map(|point| point.interval).map(|own| (own.low, own.high)).unzip();
-        layers.push(Layer::Band { name: name.into(), x: x.clone(), low, high });
-        layers.push(Layer::Line(Curve::new(name, x.into_iter().zip(points.iter().map(|point| point.mean)))));
+        layers.push(Layer::Line(Curve::new(name, x.iter().copied().zip(points.iter().map(|point| point.mean)))));
+        layers.push(Layer::Band { name: name.into(), x, low, high });
     }
     let (heading, is_change) = (&results.cohort.measures[measure].heading, quantity == Quantity::Change);
     layers.extend(is_change.then(|| Layer::Level { name: String::new(), y: 0.0 }));

@@ -32,7 +32,7 @@ fn of_model(results: &Results, Modelled { areas, alarms, .. }: &Modelled) -> Vec
         Ok(area) => area,
         Err(reason) => return vec![format!("The risk model could not be validated, so do not use it: {reason}.")],
     };
-    let verdict = if area.interval.low > 0.5 { "told" } else { "did not clearly tell" };
+    let verdict = if area.interval.low > 0.5 { "distinguished" } else { "did not clearly distinguish" };
     let against = if is_within { "the same infants' earlier hours" } else { "matched hours of controls" };
     let mut found = vec![format!(
         "The risk model {verdict} the {horizon_h} h before an event from {against}: the cross-validated AUC is {} ({} {} \

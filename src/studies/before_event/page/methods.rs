@@ -58,7 +58,7 @@ fn of_model(results: &Results, modelled: &Modelled) -> String {
         " The risk of an event within {} h was modelled by ridge logistic regression (penalty {}), with the windows of \
          each infant and outcome weighted to count once, and the intercept recalibrated to the prevalence. The candidate \
          terms were each measure's mean over the last {} h and its change from the median of the {} h that ended {} h \
-         earlier. They were standardised, limited to {} SD and imputed by the mean, and at most {} with the largest \
+         earlier. They were standardised, limited to {} SD and imputed by the event-free mean, and at most {} with the largest \
          standardised difference were kept. The alarm threshold was set to give {} false alarms a day, with {} h of \
          silence after each alarm. All these steps were repeated within the training folds of a {}-fold \
          cross-validation by infant, run {}. The AUC compared the windows before each event with {compared}, and was \

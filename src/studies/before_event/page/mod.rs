@@ -23,7 +23,9 @@ pub(super) fn write(results: &Results, context: &Context, mut notes: Notes) -> S
     let mut sections = vec![cohort::section(results), course::tests(results)];
     sections.extend(course::figures(results));
     if let Ok(modelled) = &results.modelled {
-        let area = modelled.model.auc.map(|[area, ..]| ("Cross-validated AUC".to_owned(), wording::decimals(area)));
+        let label = format!("Cross-validated AUC ({})", wording::interval(results));
+        let area =
+            modelled.areas[0].estimate.as_ref().ok().map(|own| (label, wording::estimate(own, wording::decimals)));
         key_figures.extend(area);
         sections.extend(model::sections(results, modelled));
     }

@@ -65,20 +65,20 @@ fn fold_risk(results: &Results, modelled: &Modelled) -> Figure {
             };
             let means = infants.iter().map(|anchors| mean(&anchors.iter().flat_map(of_anchor).collect::<Vec<_>>()));
             let means: Vec<f64> = means.filter(|value| !value.is_nan()).collect();
-            if means.len() >= FEWEST_INFANTS {
+            if means.len() >= FEWEST_INFANTS.max(infants.len().div_ceil(2)) {
                 x.push(-ahead.near_h.midpoint(ahead.far_h));
                 quartiles.iter_mut().zip([0.25, 0.5, 0.75]).for_each(|(own, share)| own.push(quantile(&means, share)));
             }
         }
         let (name, [low, middle, high]) = (format!("{name} (n = {})", infants.len()), quartiles);
         if !x.is_empty() {
-            layers.push(Layer::Band { name: name.clone(), x: x.clone(), low, high });
-            layers.push(Layer::Line(Curve { name, x, y: middle }));
+            layers.push(Layer::Line(Curve { name: name.clone(), x: x.clone(), y: middle }));
+            layers.push(Layer::Band { name, x, low, high });
         }
     }
     layers.push(Layer::Level { name: "The cohort's average risk".into(), y: 1.0 });
     Figure::new("Fold risk before the event", HOURS, "Cross-validated fold risk", Plot::Layers(layers)).caption(format!(
-        "The median and IQR of the infants with data. The fold risk is the probability of an event within {} h over its \
+        "The median and IQR of the infants, where at least half have data. The fold risk is the probability of an event within {} h over its \
          prevalence in the training data.",
         results.study.horizon_h
     ))

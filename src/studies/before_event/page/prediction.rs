@@ -68,7 +68,7 @@ pub(in crate::studies::before_event) fn report(
             notes.warn(format!("{name}: in {count} of {} windows {text}: {}", predicted.len(), words::list(all)));
         }
     };
-    mention(|own| &own.missing, "a measure is missing, and counts as its mean in the model's cohort");
+    mention(|own| &own.missing, "a measure is missing, and counts as its event-free mean in the model's cohort");
     mention(|own| &own.outside, "a measure lies outside the range that the model was fitted on");
     StudyResult {
         title: format!("Risk of an event: {}", study.event),
