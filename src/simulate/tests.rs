@@ -264,6 +264,7 @@ fn extreme_settings_give_ordered_series_and_one_out_of_range_is_refused() {
     let state = || StateCoupling { breathing_to_rr_ms: 60.0, rr_to_breathing: 2.0 };
     for (pma_weeks, rr_factor, duration_s) in [(22.0, 0.7, 1.0), (22.0, 0.7, 900.0), (50.0, 1.3, 900.0)] {
         let extreme = Infant {
+            illness: Default::default(),
             pma_weeks,
             duration_s,
             oxygen: Default::default(),

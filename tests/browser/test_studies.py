@@ -16,6 +16,16 @@ COHORTS = {
     ),
     "bradycardia-coupling": (["--infants", 4, "--hours", 0.3], ["coupling.information.repeats=2"]),
     "compare": (["--infants", 6, "--hours", 0.2], ["study.compare.by=caffeine", "measures=time_domain,events"]),
+    "before-event": (
+        ["--infants", 12, "--hours", 1.6, "--effect", 3],
+        [
+            f"study.before_event.{setting}"
+            for setting in (
+                *("event=culture", "window_h=0.1", "horizon_h=0.4", "hours_ahead=[0.2]", "least_baseline_h=0.1"),
+                *("course_h=[0.8,0.2]", "course_step_h=0.2", "model.baseline_lag_h=0.2", "model.repeats=4"),
+            )
+        ],
+    ),
     "sepsis-coupling": (["--infants", 8, "--hours", 0.08], ["study.sepsis_coupling.beats=512"]),
     "information-transfer": (
         ["--infants", 12],
@@ -114,7 +124,9 @@ def test_the_validation_has_a_report(visit, tmp_path):
     check_figures(visit(tmp_path / "report.html"))
 
 
-@pytest.mark.parametrize(("study", "column"), [("sepsis-hrv", "weight_g"), ("maturation", "pma_weeks")])
+@pytest.mark.parametrize(
+    ("study", "column"), [("before-event", "pma_weeks"), ("sepsis-hrv", "weight_g"), ("maturation", "pma_weeks")]
+)
 def test_a_prediction_has_a_report(run_study, visit, tmp_path, study, column):
     folder = run_study(study)
     first = rows((folder / "cohort/cohort.csv").read_text())[0]

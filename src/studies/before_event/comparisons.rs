@@ -84,7 +84,7 @@ pub(super) fn all(
                 .with("from_h", -ahead.far_h)
                 .with("to_h", 0.0 - ahead.near_h)
                 .with("scale", if followed.is_logarithmic { "log10" } else { "linear" })
-                .with("estimate", known.map(|known| known.estimate))
+                .with("mean_difference", known.map(|known| known.estimate))
                 .with("low", known.map(|known| known.interval.low))
                 .with("high", known.map(|known| known.interval.high))
                 .with("cases", infants[0])

@@ -190,6 +190,6 @@ fn coefficients(modelled: &Modelled) -> Table {
             .with("mean", term.mean)
             .with("sd", term.sd)
             .with("log_odds_per_sd", term.coefficient)
-            .with("chosen_fraction", share)
+            .with("selected_fraction", share)
     }))
 }
