@@ -24,7 +24,7 @@ impl Source {
             ecg_leads: signals(&opened.ecg_leads),
             breathing: signals(&opened.breathing),
             breathing_named: opened.breathing_named,
-            beats: opened.beats.as_ref().map(|beats| beats.cropped(kept)),
+            beats: opened.beats.as_ref().map(|beats| beats.cropped(kept).into()),
             breaths: opened.breaths.as_ref().map(|breaths| breaths.cropped(kept)),
             trends: TrendChannels { heart: trends(heart), spo2: trends(spo2), breathing: trends(breathing) },
             states: Vec::new(),

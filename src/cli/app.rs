@@ -64,7 +64,7 @@ pub(super) fn tasks(mut all: Command) -> Vec<Task> {
 fn flag(argument: &Arg, study: Option<Study>) -> Option<Flag> {
     let name = argument.get_long().filter(|name| !NOT_OFFERED.split(' ').any(|other| other == *name))?;
     let is_unused = match name {
-        "case" | "control" => study == Some(Study::Compare),
+        "case" | "control" => matches!(study, Some(Study::Compare | Study::BeforeEvent)),
         _ => name == "clock" && study.is_some(),
     };
     let help = argument.get_help()?.to_string();
