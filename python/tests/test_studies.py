@@ -18,6 +18,24 @@ from neorhythm._figures import draw
 pytestmark = pytest.mark.filterwarnings("ignore::neorhythm.NeorhythmWarning")
 
 QUESTION = {"by": "caffeine", "adjust": ["pma_weeks"], "reference": "after", "measures": ["hr_mean_bpm", "events"]}
+# Minutes stand for hours, so that the recordings are short.
+SHORT = """
+[study.before_event]
+window_h = 0.1
+horizon_h = 0.4
+baseline_h = 0.8
+least_baseline_h = 0.1
+hours_ahead = [0.2, 0.4]
+course_h = [0.8, 0.2]
+course_step_h = 0.2
+[study.before_event.model]
+smoothing_h = 0.1
+baseline_lag_h = 0.2
+silence_h = 0.2
+repeats = 4
+false_alarms_per_day = 12
+resamples = 100
+"""
 
 
 @pytest.fixture(scope="module")
@@ -71,6 +89,47 @@ def test_the_report_of_a_study_is_still_a_path_and_saves_a_copy(compared, tmp_pa
     for found in (compared, pickle.loads(pickle.dumps(compared))):
         assert isinstance(found.report, Path) and found.report.name == "report.html"
         assert found.report(tmp_path / "copy.html").read_bytes() == compared.report.read_bytes()
+
+
+@pytest.fixture(scope="module")
+def ill(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("ill")
+    (folder / "short.toml").write_text(SHORT)
+    nr.simulate(cohort="before-event", infants=14, hours=1.6, effect=3, out=folder / "cohort")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def before(ill):
+    return nr.study("before-event", ill / "cohort", ill / "local", event="culture", settings=ill / "short.toml")
+
+
+def test_before_event_writes_the_bytes_of_the_command_here_and_on_a_cluster(before, ill, command, client):
+    sheet, short = ill / "cohort", ill / "short.toml"
+    command("study", "before-event", sheet, "--event", "culture", "--settings", short, "--out", ill / "command")
+    nr.study("before-event", sheet, ill / "dask", client, event="culture", settings=short)
+    assert contents(ill / "local") == contents(ill / "dask") == contents(ill / "command")
+
+
+def test_the_risk_from_a_frame_is_that_from_its_file(before, ill, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    path = Path("recording.csv")
+    path.write_bytes((ill / "cohort" / "infant01.csv").read_bytes())
+    expected = nr.predict(before.model, path, out="file").predictions
+    found = nr.predict(before.model, pd.read_csv(path), out="risk.csv")
+    pd.testing.assert_frame_equal(found.predictions, expected)
+    assert Path("risk.csv").read_bytes() == Path("file/predictions.csv").read_bytes()
+    drawn = max((line.get_ydata() for line in found.plot().axes[0].lines), key=len)
+    assert np.nanmax(drawn) == pytest.approx(expected["fold_risk"].max(), rel=1e-6)
+    with pytest.raises(nr.NeorhythmError, match="will not be overwritten.* out="):
+        nr.predict(before.model, path, out=path)
+
+
+def test_every_figure_of_the_two_studies_can_be_drawn(compared, before):
+    for found in (compared, before):
+        assert len(found.figures) > 1
+        for place, title in enumerate(found.figures):
+            assert found.plot(place).axes[0].get_title().replace("\n", " ").startswith(title[:20])
 
 
 def test_a_table_is_saved_as_the_command_saves_it(command, tmp_path):
