@@ -47,7 +47,7 @@ pub(super) fn read<'a>(source: impl Into<TableSource<'a>>, notes: &mut Notes) ->
         let cells: Vec<String> = (0..table.names.len()).map(|place| table.rows.text(place)).collect();
         rows.push((table.rows.lines.number(), cells, table.rows.filled_len()));
     }
-    if table.rows.lines.is_worksheet() {
+    if table.rows.lines.is_worksheet() && source.held.is_none() {
         let numbered = rows.iter_mut().map(|(line, cells, _)| (*line, cells)).collect();
         mark_times_of_day(path, header.page, [places[1], places[2]], numbered, notes)?;
     }
