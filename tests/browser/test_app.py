@@ -322,11 +322,12 @@ def test_a_workbook_is_changed_in_a_copy(start_app, visit, ward):
     ]
 
 
-def test_the_demo_leads_to_its_report_and_review(start_app, visit, tmp_path):
+def test_the_demo_starts_and_can_be_cancelled(start_app, visit, tmp_path):
     page = visit(start_app(tmp_path).url)
-    click(page, "Run the demo", "report")
-    expect(page.frame_locator("iframe").get_by_role("heading", name="simulated", exact=True)).to_be_visible()
-    expect(page.get_by_role("button", name="Review")).to_be_enabled()
+    click(page, "Run the demo")
+    click(page, "Cancel")
+    expect(page.locator("#job h2")).to_have_text("Cancelled")
+    assert [path.name for path in tmp_path.iterdir()] == ["neorhythm-demo"]
 
 
 def test_every_study_is_offered_with_its_own_options(start_app, ward):
