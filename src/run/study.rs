@@ -128,7 +128,7 @@ impl StudyRun {
         members.retain(|member| !exclusions.iter().any(|excluded| excluded.recording == member.name));
         unnamed_subjects_warning(&members).into_iter().for_each(|warning| notes.warn(warning));
         if is_simulated(&members) {
-            notes.warn("this cohort is simulated: it tests the analysis, and says nothing about infants or the paper's findings");
+            notes.warn("this cohort is simulated: it tests the analysis, and says nothing about real infants");
         }
         check_folder(out.as_ref(), "features.csv", &findings::FILES)?;
         let (common_step, out) = (common_step::find(&members, settings, &mut notes), out.as_ref().to_owned());

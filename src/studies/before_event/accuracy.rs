@@ -18,6 +18,8 @@ use crate::stats::cross_validation::weighted_area;
 /// The bootstrap holds the models fixed, though each infant also trains those that score the others. Without a true
 /// signal that doubles the variance.
 const FOR_TRAINING: f64 = 2.0;
+/// The AUC of an infant whose event comes without any sign.
+const WITHOUT_SIGNS: [f64; 2] = [0.5; 2];
 
 pub(super) struct Area {
     pub ahead: Ahead,
@@ -82,7 +84,9 @@ impl Scorer<'_> {
         let lacking = if is_within { "cases have event-free hours and" } else { "matched cases or controls have" };
         let estimate = match fewest < FEWEST_INFANTS {
             true => Err(Absent::new(format!("fewer than {FEWEST_INFANTS} {lacking} data in these hours"))),
-            false => Ok(bootstrap.share(|times| over_cases(times, |pair| pair.area), fewest, FOR_TRAINING)),
+            false => {
+                Ok(bootstrap.share(|times| over_cases(times, |pair| pair.area), fewest, FOR_TRAINING, WITHOUT_SIGNS))
+            }
         };
         Area {
             ahead,

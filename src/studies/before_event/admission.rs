@@ -52,7 +52,7 @@ pub(super) fn admit(members: &mut [Member], context: &Context, notes: &mut Notes
                 let reason = "the infant has an event, and nothing tells whether this file is from before or after it; \
                               give each file's start with its date in a column start";
                 exclusions.push(Exclusion::new(member, reason));
-            } else if let Some((column, _)) = age.filter(|(column, _)| sheet::number(member, column).is_nan()) {
+            } else if let Some((column, _)) = age.filter(|&age| placement::age_h(member, members, age).is_nan()) {
                 exclusions.push(Exclusion::new(member, format!("the sheet gives no {column} to match it by")));
             }
         }
@@ -105,9 +105,9 @@ fn read_events(
             "the numbers under {column} have no unit, and as seconds they leave no window before any event; write them \
              like 36h, or end the column's name in _h"
         )),
-        () if numbers.iter().all(|number| DATE_SERIALS.contains(number)) => notes.warn(format!(
-            "the numbers under {column} are read as seconds from the start of each file, but they could be a \
-             spreadsheet's numbers for dates; if so, format them as dates with times"
+        () if numbers.iter().all(|number| DATE_SERIALS.contains(number)) => problems.push(format!(
+            "the numbers under {column} could be a spreadsheet's numbers for dates; format them as dates with times, or \
+             if they are seconds from the start of each file, end the column's name in _s"
         )),
         () => {
             notes.say(format!("under {column}, a number without a unit is read as seconds from the start of the file"))

@@ -126,5 +126,5 @@ fn contributing(parts: &[[f64; 2]]) -> usize {
 }
 
 fn share(parts: &[[f64; 2]], bootstrap: &Bootstrap) -> Estimate {
-    bootstrap.share(ratio(parts), contributing(parts), 1.0)
+    bootstrap.share(ratio(parts), contributing(parts), 1.0, [0.0, 1.0])
 }

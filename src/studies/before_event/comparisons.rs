@@ -35,7 +35,7 @@ pub(super) struct Difference {
 impl Difference {
     fn new(estimate: f64, variance: f64, df: f64, size: f64, confidence: f64) -> Measure<Self> {
         if variance.is_nan() || variance.sqrt() <= 1e-12 * size {
-            return Err(Absent::new("the infants do not differ"));
+            return Err(Absent::new("the values do not vary, so there is no test"));
         }
         let reach = student_margin(confidence, df) * variance.sqrt();
         let interval = Interval { low: estimate - reach, high: estimate + reach };

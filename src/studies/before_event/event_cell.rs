@@ -60,7 +60,7 @@ fn one(text: &str, unit_s: Option<f64>) -> Result<EventTime, String> {
     let (sign, length) = with_point.strip_prefix('-').map_or((1.0, with_point.as_str()), |length| (-1.0, length));
     match (parse_duration(length), text.parse()) {
         (Ok(_), Ok(_)) => {
-            Err("could be a time of day or a time from the start; write it like day1 14:30 or 14h30m".into())
+            Err("could be a time of day or a time from the start; write a time of day like @14:30 or day2 14:30, and a time from the start like 14h30m".into())
         }
         (Ok(length_s), _) => Ok(EventTime::Elapsed(sign * length_s)),
         (_, Ok(time)) => Ok(EventTime::Clock(time)),

@@ -159,3 +159,14 @@ pub(super) fn events_h(member: &Member) -> Vec<f64> {
     let listed = member.columns.get(EVENTS).as_str().unwrap_or_default().split(';');
     listed.filter_map(|time_s| Some(time_s.parse::<f64>().ok()? / HOUR_S)).collect()
 }
+
+/// The age at the start of the row's timeline, from a column and the hours in its unit; NaN if none of its rows has one.
+/// The earliest row gives it, since a sheet may repeat an age in the infant's later rows, or leave it out there.
+pub(super) fn age_h(member: &Member, listed: &[Member], (column, unit_h): (&str, f64)) -> f64 {
+    let is_own =
+        |row: &&Member| row.subject == member.subject && row.columns.get(TIMELINE) == member.columns.get(TIMELINE);
+    let ages = listed.iter().filter(is_own).map(|row| (start_h(row), sheet::number(row, column) * unit_h));
+    let earliest =
+        ages.filter(|(_, age_h)| !age_h.is_nan()).min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    earliest.map_or(f64::NAN, |(start_h, age_h)| age_h - start_h)
+}

@@ -47,14 +47,25 @@ impl Bootstrap {
 
     /// For a share: Wilson's interval at the number of trials that has `widening` times the bootstrap's variance. Where
     /// all infants agree, that number is `infants`, so the interval keeps a width.
-    pub fn share(&self, statistic: impl Fn(&[f64]) -> f64, infants: usize, widening: f64) -> Estimate {
+    ///
+    /// A few infants may nearly agree because the sample missed those of another kind, which no resampling can show. The
+    /// interval therefore also covers the largest share of those that could be missed, at either of the `unseen` values.
+    pub fn share(
+        &self,
+        statistic: impl Fn(&[f64]) -> f64,
+        infants: usize,
+        widening: f64,
+        unseen: [f64; 2],
+    ) -> Estimate {
         let (value, infants) = (statistic(&self.once_each), infants.max(2) as f64);
         let spread = widening * variance(&self.draws(&statistic)) * infants / (infants - 1.0);
         let trials = if spread > 1e-12 { (value * (1.0 - value) / spread).min(infants * infants) } else { infants };
-        let pull = student_margin(self.confidence, 2.0 * (infants - 1.0)).powi(2) / trials;
+        let margin_squared = student_margin(self.confidence, 2.0 * (infants - 1.0)).powi(2);
+        let (pull, missed) = (margin_squared / trials, margin_squared / (margin_squared + infants));
         let (middle, reach) = (value + pull / 2.0, (pull * value * (1.0 - value) + pull * pull / 4.0).sqrt());
         let [low, high] = [middle - reach, middle + reach].map(|end| (end / (1.0 + pull)).clamp(0.0, 1.0));
-        Estimate { value, interval: Interval { low, high } }
+        let [lowest, highest] = unseen.map(|other| value + missed * (other - value));
+        Estimate { value, interval: Interval { low: low.min(lowest), high: high.max(highest) } }
     }
 }
 

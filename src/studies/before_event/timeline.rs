@@ -150,15 +150,10 @@ impl Timelines {
             let start_h = placement::start_h(member);
             let own = all.iter().position(|own| own.infant == infant && own.name == name).unwrap_or(all.len());
             if own == all.len() {
-                all.push(Timeline { infant, name, events_h: placement::events_h(member), ..Timeline::default() });
+                let age_h = age.map_or(0.0, |age| placement::age_h(member, listed, age));
+                all.push(Timeline { infant, name, age_h, events_h: placement::events_h(member), windows: Vec::new() });
             }
-            let windows = Window::all(&recording.features, &measures, place, start_h);
-            // The earliest row gives the age, since a sheet may repeat it in the infant's later rows.
-            let first_h = windows.first().map_or(f64::INFINITY, |window| window.end_h);
-            if all[own].windows.iter().all(|window| window.end_h > first_h) {
-                all[own].age_h = age.map_or(0.0, |(column, unit_h)| sheet::number(member, column) * unit_h - start_h);
-            }
-            all[own].windows.extend(windows);
+            all[own].windows.extend(Window::all(&recording.features, &measures, place, start_h));
         }
         let mut repeated = 0;
         for timeline in &mut all {

@@ -41,8 +41,8 @@ pub(super) struct Effect<'a> {
     pub slope: Option<Slope>,
     /// That of the modelled values over all recordings; NaN for a rate.
     pub deviation: f64,
-    /// Whether it has no rate ratio because only one of its two groups had events.
-    pub is_all_or_none: bool,
+    /// The level without an event, if it has no rate ratio because only one of its two groups had events.
+    pub silent_level: Option<usize>,
 }
 
 impl Tested<'_> {
@@ -146,7 +146,7 @@ impl<'a> Comparison<'a> {
                 robust: bounds(slopes.and_then(|slopes| slopes.robust).ok()),
                 slope,
                 deviation: model().map_or(f64::NAN, |model| model.deviation),
-                is_all_or_none: silent_levels(term).len() == 1,
+                silent_level: if let [level] = silent_levels(term)[..] { Some(level) } else { None },
             });
         }
         if terms > 1 {

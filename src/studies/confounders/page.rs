@@ -87,7 +87,9 @@ impl Confounders<'_> {
         }
         let steps_ms = self.values(&Variable::Quality(Property::Resolution));
         if spread(&steps_ms) > context.study.quality.negligible_step_difference_ms {
-            let found = Variable::Quality(Property::Resolution).describe(&steps_ms, &steps_ms);
+            // A recording of trends alone has no beats.
+            let known_ms: Vec<f64> = steps_ms.iter().copied().filter(|step_ms| !step_ms.is_nan()).collect();
+            let found = Variable::Quality(Property::Resolution).describe(&known_ms, &known_ms);
             result.notes.warn(format!(
                 "the recordings differ in the resolution of their beat times, which is {found}; \
                  this affects the measures, so consider --common-resolution, which rounds all \

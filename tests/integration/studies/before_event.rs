@@ -39,11 +39,43 @@ fn the_simulated_illness_is_found_and_its_model_draws_a_risk() {
     assert!(rate["family"] == "change_against_controls" && number(rate, "low") > 0.0, "{rate:?}");
 
     let event_s = 3600.0 * number(find(&read_rows(path.join("out/events.csv")), "subject", "infant01"), "time_h");
-    let risks = neorhythm(path, "predict out infant01.csv --out risk").rows();
+    let predicted = neorhythm(path, "predict out infant01.csv --out risk");
+    // The first baseline is there after 0.3 h, at the end of the third window.
+    assert!(predicted.said.contains("In 2 of 16 windows there was no baseline"), "{}", predicted.said);
+    let risks = predicted.rows();
     let last = risks.iter().rfind(|row| number(row, "end_s") <= event_s).unwrap();
     assert!(number(last, "fold_risk") > 2.0 * number(&risks[2], "fold_risk"), "{risks:?}");
     write(&path.join("rr.csv"), &stretches(2000)[0]);
     neorhythm(path, "predict out rr.csv --out other").ended_with(1, "the same signals");
+}
+
+#[test]
+fn short_recordings_of_mixed_kinds_are_told_which_settings_give_them_a_baseline() {
+    let folder = folder();
+    let path = folder.path();
+    let mut sheet = "recording,culture\n".to_owned();
+    for infant in 0..3 {
+        write_trends(&path.join(format!("{infant}.csv")), 1800, |time_s| 150 + (5 + infant) * (time_s / 1080));
+        sheet += &format!("{infant}.csv,30m\n");
+    }
+    for (name, step_ms) in [("fine", 2.0), ("coarse", 8.0)] {
+        let rounded = stretches(1000)[1].iter().map(|rr_ms| (rr_ms / step_ms).round() * step_ms).collect::<Vec<_>>();
+        write(&path.join(format!("{name}.csv")), &rounded);
+        sheet += &format!("{name}.csv,\n");
+    }
+    fs::write(path.join("cohort.csv"), sheet).unwrap();
+    let study = "study before-event cohort.csv --event culture --measures hr_mean_bpm,mean_rr_ms --out out \
+                 --set study.before_event.window_h=0.1";
+    let first = neorhythm(path, study).succeeded();
+    assert!(first.printed.contains("a median of only 0.5 h of data"), "{}", first.printed);
+    assert!(first.said.contains("differ in the resolution") && !first.said.contains("NaN"), "{}", first.said);
+
+    let advice = first.said.split_once("this short, try ").unwrap().1.lines().next().unwrap();
+    let second = neorhythm(path, &format!("{study} {advice}")).succeeded();
+    assert!(!second.said.contains("without a baseline"), "{}", second.said);
+    let tests = read_rows(path.join("out/tests.csv"));
+    let is_change = |row: &&Record| row["family"] == "against_baseline" && row["feature"] == "hr_mean_bpm";
+    assert_close(number(tests.iter().find(is_change).unwrap(), "mean_difference"), 6.0, 0.05);
 }
 
 #[test]
@@ -87,6 +119,25 @@ fn dated_files_of_one_infant_share_a_baseline_and_no_hour_after_an_event_is_even
 }
 
 #[test]
+fn an_age_in_one_row_serves_all_files_on_the_infants_timeline() {
+    let folder = folder();
+    let path = folder.path();
+    let mut sheet = "recording,subject,start,culture,pma_weeks\n".to_owned();
+    for (infant, ages) in [("a", ["30", ""]), ("b", ["", "30"]), ("c", ["30", "30"])] {
+        for ((hour, event), age) in [(10, ""), (11, "6m")].into_iter().zip(ages) {
+            write_trends(&path.join(format!("{infant}{hour}.csv")), 360, |_| 150);
+            sheet += &format!("{infant}{hour}.csv,{infant},2024-03-20 {hour}:00,{event},{age}\n");
+        }
+    }
+    fs::write(path.join("cohort.csv"), sheet).unwrap();
+    neorhythm(path, &format!("{STUDY} --measures hr_mean_bpm")).succeeded();
+    let changes = read_rows(path.join("out/changes.csv"));
+    for (infant, older_h) in [("a", 1.1), ("b", 0.1), ("c", 1.1)] {
+        assert_close(number(find(&changes, "subject", infant), "age_h"), 30.0 * 168.0 + older_h, 1e-6);
+    }
+}
+
+#[test]
 fn a_sheet_with_slips_is_refused_with_all_of_them_before_anything_is_measured() {
     let folder = folder();
     let path = folder.path();
@@ -102,6 +153,8 @@ fn a_sheet_with_slips_is_refused_with_all_of_them_before_anything_is_measured() 
     }
     assert!(!path.join("out").exists());
     neorhythm(path, "study before-event cohort.csv").ended_with(2, "--event; it has culture");
+    fs::write(path.join("cohort.csv"), "recording,culture\n0.csv,45365.79\n1.csv,45366.87\n2.csv,45367.95\n").unwrap();
+    neorhythm(path, STUDY).ended_with(1, "a spreadsheet's numbers for dates");
 }
 
 /// Writes a model that has the level and the change of each of `columns`, none of them cut off.

@@ -53,6 +53,25 @@ fn infants_are_compared_with_themselves_and_a_failed_recording_changes_no_refere
 }
 
 #[test]
+fn a_group_without_events_is_named_whichever_is_the_reference() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path();
+    for row in 0..10 {
+        let is_low = |time_s: usize| row >= 5 && time_s / 100 < row - 3 && (40..60).contains(&(time_s % 100));
+        let line = |time_s: usize| format!("{time_s},150,{}\n", if is_low(time_s) { 70 } else { 94 + time_s % 3 });
+        let text: String = (0..700).map(line).collect();
+        fs::write(path.join(format!("rr{row}.csv")), format!("time_s,HR,SpO2\n{text}")).unwrap();
+    }
+    write_sheet(path, "drug", |row| ["a", "b"][row / 5].into());
+    for reference in ["a", "b"] {
+        let study =
+            format!("study compare cohort.csv --by drug --reference {reference} --measures desaturations -o out");
+        let printed = neorhythm(path, &study).succeeded().printed;
+        assert!(printed.contains("the group 'b' had events and the group 'a' had none"), "{printed}");
+    }
+}
+
+#[test]
 fn trends_alone_give_rate_ratios_over_their_valid_time() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path();

@@ -24,9 +24,11 @@ pub(super) fn tests(results: &Results) -> Section {
         let (title, caption) = match against {
             Against::ChangeInControls => (
                 "Change from baseline, against that in controls",
-                format!("The cases' mean change less the controls'{adjusted}. A drift that both groups share cancels."),
+                format!(
+                    "The cases' mean change minus the controls'{adjusted}. A drift that both groups share cancels."
+                ),
             ),
-            Against::Controls => ("Level, against controls", format!("The cases' mean less the controls'{adjusted}.")),
+            Against::Controls => ("Level, against controls", format!("The cases' mean minus the controls'{adjusted}.")),
             Against::OwnBaseline => (
                 "Change from the infant's own baseline",
                 "The cases' mean change. It includes maturation and any other drift over these hours.".to_owned(),
@@ -106,11 +108,19 @@ fn figure(results: &Results, measure: usize, quantity: Quantity) -> Option<Figur
         true => (format!("{heading}: change from baseline"), format!("Change in {}", words::in_sentence(heading))),
         false => (heading.clone(), heading.clone()),
     };
-    let caption = format!(
-        "The mean and {} of {} in each {} h.",
+    let study = results.study;
+    let mut caption = format!(
+        "Lines and bands are the mean and {} of {}, in steps of {} h.",
         wording::interval(results),
         words::list(&sizes),
-        results.study.course_step_h
+        study.course_step_h
     );
+    if sizes.len() > 1 {
+        caption += " For a control, hour 0 is its matched time.";
+    }
+    if is_change {
+        let (far_h, near_h) = (study.baseline().far_h, study.horizon_h);
+        caption += &format!(" The baseline is each infant's mean from {far_h} to {near_h} h before hour 0.");
+    }
     (!sizes.is_empty()).then(|| Figure::new(title, HOURS, y, Plot::Layers(layers)).caption(caption))
 }

@@ -2,12 +2,14 @@
 
 use super::wording::{self, decimals};
 use crate::document::words;
+use crate::dsp::describe::median;
 use crate::measures::Selection;
 use crate::recording::Notes;
 use crate::studies::Context;
 use crate::studies::before_event::accuracy::is_within_infants;
 use crate::studies::before_event::comparisons::Against;
 use crate::studies::before_event::features::is_chosen;
+use crate::studies::before_event::matching::history_h;
 use crate::studies::before_event::results::{Modelled, Results};
 
 const MOST_NAMED: usize = 4;
@@ -19,11 +21,48 @@ pub(super) fn findings(results: &Results) -> Vec<String> {
         Ok(modelled) => of_model(results, modelled),
         Err(reason) => vec![format!("No risk model was fitted: {reason}.")],
     };
+    let (recorded_h, horizon_h) = (recorded_h(results), results.study.horizon_h);
+    if recorded_h <= horizon_h / 2.0 {
+        let hours = words::significant(recorded_h, 3);
+        let limit = format!(
+            "The events have a median of only {hours} h of data before them, so what is said here of the {horizon_h} h \
+             before an event rests on those hours."
+        );
+        found.insert(0, limit);
+    }
     found.extend(Against::ALL.into_iter().filter_map(|against| of_tests(results, against)));
     if Against::ALL.into_iter().all(|against| wording::ranked(results, against).is_empty()) {
         found.push("No measure could be tested: too few infants have a baseline or a matched control.".into());
     }
     found
+}
+
+/// The median hours of data in the horizon and the baseline of an event.
+fn recorded_h(Results { cohort, study, matching, .. }: &Results) -> f64 {
+    let anchors = matching.events.iter().map(|event| event.anchor);
+    median(&anchors.map(|own| history_h(&cohort.all[own.timeline], own.at_h, study)).collect::<Vec<_>>())
+}
+
+/// Settings under which most events would have a baseline, as a clause; empty if they have one already.
+fn advice_on_short_recordings(results: &Results) -> String {
+    let (study, recorded_h) = (results.study, recorded_h(results));
+    if recorded_h >= study.horizon_h + study.least_baseline_h {
+        return String::new();
+    }
+    let windows = recorded_h / study.window_h;
+    if windows < 4.0 {
+        return "; for recordings this short, shorten window_h, horizon_h, least_baseline_h and model.baseline_lag_h \
+                under study.before_event"
+            .into();
+    }
+    let hours = |parts: f64, most_h: f64| words::significant(most_h.min((windows / parts).floor() * study.window_h), 4);
+    format!(
+        "; for recordings this short, try --set study.before_event.horizon_h={} --set \
+         study.before_event.least_baseline_h={} --set study.before_event.model.baseline_lag_h={}",
+        hours(2.0, study.horizon_h),
+        hours(4.0, study.least_baseline_h),
+        hours(2.0, study.model.baseline_lag_h)
+    )
 }
 
 fn of_model(results: &Results, Modelled { areas, alarms, .. }: &Modelled) -> Vec<String> {
@@ -56,12 +95,14 @@ fn of_model(results: &Results, Modelled { areas, alarms, .. }: &Modelled) -> Vec
     }
     let chance = alarms
         .controls_warned
-        .map(|own| format!(", and in {} of the controls' matched periods", words::percent(own.value)));
-    let lead = Some(alarms.lead_h[1]).filter(|hours| !hours.is_nan());
+        .map(|own| format!(", and in {} of the controls' matched periods", wording::estimate(&own, words::percent)));
+    // Alarms that come by chance have a lead time too.
+    let lead = Some(alarms.lead_h[1]).filter(|hours| !hours.is_nan() && area.interval.low > 0.5);
     found.push(format!(
-        "At {} false alarms a day, an alarm came in the {horizon_h} h before {} of the events{}.{}",
+        "At {} false alarms a day, an alarm came in the {horizon_h} h before {} of the events{}, on average over \
+         the repeats of the cross-validation.{}",
         decimals(alarms.false_per_day.value),
-        words::percent(alarms.warned.value),
+        wording::estimate(&alarms.warned, words::percent),
         chance.unwrap_or_default(),
         lead.map(|hours| format!(" The median lead time was {} h.", words::number(hours))).unwrap_or_default()
     ));
@@ -107,8 +148,10 @@ pub(super) fn add_notes(results: &Results, context: &Context, notes: &mut Notes)
     if let count @ 1.. = windows.filter(|&count| !study.is_baseline(count)).count() {
         notes.warn(format!(
             "events without a baseline: {count} of {used}; it takes {} h of data from more than {} h before the event, \
-             and the tests of changes leave them out",
-            study.least_baseline_h, study.horizon_h
+             and the tests of changes leave them out{}",
+            study.least_baseline_h,
+            study.horizon_h,
+            advice_on_short_recordings(results)
         ));
     }
     let controls = cohort.count_controls();

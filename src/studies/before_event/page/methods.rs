@@ -64,7 +64,8 @@ fn of_model(results: &Results, modelled: &Modelled) -> String {
          cross-validation by infant, run {}. The AUC compared the windows before each event with {compared}, and was \
          averaged over cases. Intervals ({}) rest on {} bootstrap samples of infants: percentile intervals for rates, and \
          Wilson intervals at the bootstrap variance for shares and the AUC, whose variance was doubled to allow for the \
-         variability of training.",
+         variability of training. Wilson intervals were widened where needed to allow for infants of a kind that a \
+         sample of this size could have missed.",
         study.horizon_h,
         settings.penalty,
         settings.smoothing_h,

@@ -77,9 +77,10 @@ fn fold_risk(results: &Results, modelled: &Modelled) -> Figure {
         }
     }
     layers.push(Layer::Level { name: "The cohort's average risk".into(), y: 1.0 });
-    Figure::new("Fold risk before the event", HOURS, "Cross-validated fold risk", Plot::Layers(layers)).caption(format!(
-        "The median and IQR of the infants, where at least half have data. The fold risk is the probability of an event within {} h over its \
-         prevalence in the training data.",
+    Figure::new("Relative risk before the event", HOURS, "Cross-validated relative risk", Plot::Layers(layers)).caption(format!(
+        "Lines and bands are the median and IQR of the infants, where at least half have data. For a control, hour 0 is \
+         its matched time. The relative risk is the probability of an event within {} h, divided by its prevalence in the \
+         training data.",
         results.study.horizon_h
     ))
 }
@@ -88,9 +89,11 @@ fn alarms(results: &Results, Modelled { alarms, .. }: &Modelled) -> Section {
     let (settings, horizon_h) = (&results.study.model, results.study.horizon_h);
     let text = format!(
         "Each fold's threshold was fixed in its training data, to give {} false alarms a day there. After an alarm no \
-         other is raised for {} h. An alarm is true if an event follows within {horizon_h} h. These figures are not \
-         adjusted for age.",
-        settings.false_alarms_per_day, settings.silence_h
+         other is raised for {} h. An alarm is true if an event follows within {horizon_h} h. The figures are means over \
+         the repeats of the cross-validation, which was run {}, and are not adjusted for age.",
+        settings.false_alarms_per_day,
+        settings.silence_h,
+        words::times(settings.repeats)
     );
     let mut table = DisplayTable::new(
         "Cross-validated alarms",
@@ -98,7 +101,7 @@ fn alarms(results: &Results, Modelled { alarms, .. }: &Modelled) -> Section {
     );
     let mut add = |label: &str, value: String| table.push([label.to_owned(), value]);
     add(
-        &format!("Events with an alarm in the {horizon_h} h before"),
+        &format!("Sensitivity: events with an alarm in the {horizon_h} h before"),
         wording::estimate(&alarms.warned, words::percent),
     );
     if let Some(controls) = &alarms.controls_warned {
@@ -109,7 +112,7 @@ fn alarms(results: &Results, Modelled { alarms, .. }: &Modelled) -> Section {
     }
     add("False alarms per event-free day", wording::estimate(&alarms.false_per_day, decimals));
     add("All alarms per day", wording::estimate(&alarms.all_per_day, decimals));
-    add("Alarms that were true, in this cohort", wording::estimate(&alarms.true_share, words::percent));
+    add("Positive predictive value of an alarm, in this cohort", wording::estimate(&alarms.true_share, words::percent));
     let [low, middle, high] = alarms.lead_h.map(words::number);
     add("Lead time of the first true alarm (h), median (IQR)", format!("{middle} ({low}, {high})"));
     Section::new("Alarms").text(text).table(table)
@@ -159,7 +162,7 @@ fn terms(Modelled { model, chosen_shares, .. }: &Modelled) -> Section {
         ]);
     }
     let text = format!(
-        "model.json holds the model of all infants. It raises an alarm above a fold risk of {}.",
+        "model.json holds the model of all infants. It raises an alarm above a relative risk of {}.",
         words::number(model.fit.threshold / model.fit.prevalence)
     );
     Section::new("The saved model").text(text).table(table)

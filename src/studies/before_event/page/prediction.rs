@@ -55,8 +55,17 @@ pub(in crate::studies::before_event) fn report(
         ),
         None => "The model could not be validated, so do not rely on this risk.".into(),
     };
+    let early = match known.iter().filter(|own| own.lacks_baseline).count() {
+        0 => String::new(),
+        count => format!(
+            " In {count} of {} there was no baseline, which takes at least {} h of recording. The model cannot see a \
+             change in those, so the absence of an alarm there means little.",
+            words::counted(known.len(), "window"),
+            words::significant(study.model.baseline_lag_h + study.least_baseline_h, 4)
+        ),
+    };
     let finding = format!(
-        "{name}: the fold risk was highest after {}, at {}. {raised}. {accuracy}",
+        "{name}: the relative risk was highest after {}, at {}. {raised}.{early} {accuracy}",
         describe_duration(at_s),
         words::number(highest)
     );
@@ -75,15 +84,15 @@ pub(in crate::studies::before_event) fn report(
         subtitle: format!("The risk of an event within {} h, from the data up to each moment.", study.horizon_h),
         key_figures: vec![
             ("Windows with a risk".into(), words::count(known.len())),
-            ("Highest fold risk".into(), words::number(highest)),
+            ("Highest relative risk".into(), words::number(highest)),
             ("Alarms".into(), words::count(alarms.len())),
         ],
         findings: vec![finding],
         sections: vec![Section::new(name).figures([figure(model, name, predicted, context)])],
         methods: format!(
             "The risk of an event within {} h was estimated with neorhythm {} at the end of each window of {} h, from \
-             earlier data only, by a ridge logistic model of {} that was fitted on {} and {}. The fold risk is that \
-             probability over the prevalence in the training data ({}).",
+             earlier data only, by a ridge logistic model of {} that was fitted on {} and {}. The relative risk is that \
+             probability divided by the prevalence in the training data ({}).",
             study.horizon_h,
             env!("CARGO_PKG_VERSION"),
             study.window_h,
@@ -105,17 +114,17 @@ fn figure(model: &RiskModel, name: &str, predicted: &[Predicted], context: &Cont
     let marked = |name: &str, holds: fn(&Predicted) -> bool| {
         Some(Curve::new(name, predicted.iter().filter(|own| holds(own)).map(point))).filter(|curve| !curve.x.is_empty())
     };
-    let mut layers = vec![Layer::Line(Curve::new("Fold risk", line))];
+    let mut layers = vec![Layer::Line(Curve::new("Relative risk", line))];
     layers.extend(
-        marked("Fold risk", |own| !own.lacks_baseline).map(|points| Layer::Points { points, labels: Vec::new() }),
+        marked("Relative risk", |own| !own.lacks_baseline).map(|points| Layer::Points { points, labels: Vec::new() }),
     );
     layers.extend(marked("No baseline yet", |own| own.lacks_baseline).map(Layer::Doubtful));
     layers.extend(marked("Alarm", |own| own.is_alarm).map(Layer::Highlight));
     layers.push(Layer::Level { name: "Alarm threshold".into(), y: fit.threshold / fit.prevalence });
     layers.push(Layer::Level { name: "The cohort's average risk".into(), y: 1.0 });
-    let y = format!("Fold risk of an event within {} h", study.horizon_h);
+    let y = format!("Relative risk of an event within {} h", study.horizon_h);
     Figure::new(format!("Risk over {name}"), "Hours from the start of the recording", y, Plot::Layers(layers)).caption(format!(
-        "{} of {} h, each drawn at its end. A fold risk of 1 is the average in the model's cohort, a probability of {}. \
+        "The figure shows {} of {} h, each drawn at its end. A relative risk of 1 is the average in the model's cohort, a probability of {}. \
          After an alarm no other is raised for {} h.",
         words::counted(predicted.len(), "window"),
         study.window_h,

@@ -10,6 +10,7 @@ use rand_distr::StandardNormal;
 use super::features::Followed;
 use super::fitting::Training;
 use super::matching::Matching;
+use super::resampling::{Bootstrap, ratio};
 use super::results::Results;
 use super::settings::BeforeEvent;
 use super::timeline::{Phase, Subject, Timeline, Timelines, Window};
@@ -132,4 +133,29 @@ fn no_hour_after_an_event_is_event_free_or_a_baseline_until_recovery() {
     assert_eq!(used, [40.0, 118.0]);
     // Those that end at 24, 30 and 36 h lie outside the 48 h of the baseline, and the rest are in recovery.
     assert_eq!(cohort.all[0].usable(118.0, study.baseline()).count(), 0);
+}
+
+#[test]
+fn six_infants_who_nearly_agree_give_no_narrower_an_interval_than_six_trials() {
+    let bootstrap = Bootstrap::new(&[true; 6], 200, 0.95, 0);
+    let interval =
+        |shares: [f64; 6]| bootstrap.share(ratio(&shares.map(|own| [own, 1.0])), 6, 1.0, [0.0, 1.0]).interval;
+    // Wilson's interval for 6 of 6 begins at 6 / (6 + 1.96²).
+    assert!(interval([1.0, 1.0, 1.0, 1.0, 1.0, 0.95]).low < 0.61);
+    assert!(interval([0.0, 0.0, 0.0, 0.0, 0.0, 0.05]).high > 0.39);
+}
+
+#[test]
+fn the_interval_of_the_auc_holds_where_some_events_come_without_a_sign() {
+    let (bootstrap, random) = (Bootstrap::new(&[true; 6], 100, 0.95, 0), &mut stream(2, "without signs", 0));
+    // A quarter of the cases have an AUC of 0.5, and the others one of 0.99 on average.
+    let truth = 0.25 * 0.5 + 0.75 * 0.99;
+    let covers = |_: &u32| {
+        let areas =
+            [(); 6].map(|()| [if random.random_bool(0.25) { 0.5 } else { random.random_range(0.98..1.0) }, 1.0]);
+        let interval = bootstrap.share(ratio(&areas), 6, 2.0, [0.5; 2]).interval;
+        (interval.low..=interval.high).contains(&truth)
+    };
+    let covered = (0..400).filter(covers).count();
+    assert!(covered >= 372, "{covered} of 400");
 }

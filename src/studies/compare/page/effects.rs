@@ -66,7 +66,8 @@ pub(super) fn overall(question: &Question, all: &[Tested], context: &Context) ->
 fn test_cells(tested: &Tested) -> impl Iterator<Item = String> {
     let [model, robust] = tested.p_values();
     let tests = [model, robust, tested.q_value, p_value(&tested.rank.test)].map(words::p);
-    tests.into_iter().chain([tested.infants.to_string()])
+    let infants = if tested.tests.is_err() && tested.rank.test.is_ok() { tested.rank.infants } else { tested.infants };
+    tests.into_iter().chain([infants.to_string()])
 }
 
 fn explain_tests<'a>(all: impl Iterator<Item = &'a Tested<'a>> + Clone) -> String {

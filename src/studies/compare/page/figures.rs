@@ -49,7 +49,8 @@ pub(super) fn forests(question: &Question, effects: &[&Effect], term: usize, con
 pub(super) fn infants(question: &Question, effects: &[Effect]) -> Option<Section> {
     let mut order: Vec<&Effect> = effects.iter().collect();
     // An effect without a test comes last.
-    let p_value = |effect: &Effect| if effect.is_all_or_none { 1.0 } else { effect.tested.larger_p_value().min(2.0) };
+    let p_value =
+        |effect: &Effect| if effect.silent_level.is_some() { 1.0 } else { effect.tested.larger_p_value().min(2.0) };
     order.sort_by(|a, b| p_value(a).total_cmp(&p_value(b)));
     let mut shown: Vec<&Tested> = Vec::new();
     for Effect { tested, .. } in order {

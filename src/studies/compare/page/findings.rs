@@ -42,13 +42,14 @@ pub(super) fn findings(question: &Question, comparison: &Comparison, context: &C
     findings.extend(unanswerable(question).iter().map(|reason| format!("In part, {reason}.")));
     findings.extend(weak_adjustments(question));
     findings.extend(significant.iter().take(MOST_SPELT_OUT).map(|effect| spelt_out(question, effect, context)));
-    for effect in comparison.effects.iter().filter(|effect| effect.is_all_or_none) {
+    for (effect, silent) in comparison.effects.iter().filter_map(|effect| Some((effect, effect.silent_level?))) {
         if let Some(test) = effect.tested.rank.test.as_ref().ok().filter(|test| test.p_value < level) {
             findings.push(format!(
-                "{}: only one of the two groups had any event, so there is no rate ratio for {}. The rank test, which \
-                 is unadjusted and not corrected for multiple comparisons, gives {}.",
+                "{}: the group '{}' had events and the group '{}' had none, so there is no rate ratio. The rank test, \
+                 which is unadjusted and not corrected for multiple comparisons, gives {}.",
                 effect.tested.measured.heading,
-                wording::contrast(question, effect.term),
+                question.by.levels[if silent == 0 { effect.term + 1 } else { 0 }],
+                question.by.levels[silent],
                 words::p_equals('p', test.p_value)
             ));
         }
