@@ -68,6 +68,9 @@ fn a_group_without_events_is_named_whichever_is_the_reference() {
             format!("study compare cohort.csv --by drug --reference {reference} --measures desaturations -o out");
         let printed = neorhythm(path, &study).succeeded().printed;
         assert!(printed.contains("the group 'b' had events and the group 'a' had none"), "{printed}");
+        // There is no model, so the table counts the infants of the rank test.
+        let report = fs::read_to_string(path.join("out/report.html")).unwrap();
+        assert!(report.contains(r#"<td class="number">10</td></tr>"#));
     }
 }
 
