@@ -55,7 +55,8 @@ impl Physiology {
             let choice = flag.filter(|_| place + 1 < candidates.len());
             let choice =
                 choice.map(|flag| format!(", and not from {}; pass {flag} to choose another", listed(others, 6)));
-            self.notes.say(format!("the {name} is taken from {label}{}", choice.unwrap_or_default()));
+            self.notes
+                .say(format!("the {name} is taken from the monitor's channel {label}{}", choice.unwrap_or_default()));
             if flag.is_some() {
                 self.comment_on_trend(&found, settings);
             }

@@ -41,7 +41,7 @@ pub(super) struct General {
     /// The method of artefact correction for the intervals
     #[arg(long, global = true, value_name = "METHOD", value_parser = one_of::<Cleaning>(), display_order = 101)]
     clean: Option<Cleaning>,
-    /// A TOML file as `neorhythm settings` prints it, or the run.json of an earlier run
+    /// A text file of settings (TOML) as `neorhythm settings` prints it, or the run.json of an earlier run
     #[arg(long = "settings", global = true, value_name = "FILE", display_order = 102)]
     pub settings_file: Option<PathBuf>,
     /// Change one setting; may be repeated

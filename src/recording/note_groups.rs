@@ -20,6 +20,10 @@ impl NoteGroup<'_> {
     pub fn text(&self) -> String {
         match self.names.first().filter(|_| self.figures_differ) {
             Some(name) => format!("{} (the numbers are those of {name})", self.first),
+            // A number after several names would read as their total.
+            None if self.names.len() > 1 && kind(self.first) != self.first => {
+                format!("{} (in each recording)", self.first)
+            }
             None => self.first.to_owned(),
         }
     }
@@ -77,6 +81,12 @@ mod tests {
         let expected =
             ["a+b: the last 47 s were left out (the numbers are those of a)", "a+c: used 'V1'", "b: used 'V2'"];
         assert_eq!(grouped(&notes), expected);
+    }
+
+    #[test]
+    fn a_shared_number_is_not_a_total() {
+        let notes = [("a", false, "removed 2 beats"), ("b", false, "removed 2 beats")];
+        assert_eq!(grouped(&notes), ["a+b: removed 2 beats (in each recording)"]);
     }
 
     #[test]

@@ -4,6 +4,9 @@ use super::distributions::{normal_above, normal_quantile};
 use super::{Alternative, Test, present, require};
 use crate::recording::Measure;
 
+/// Why a paired test has no result.
+pub(crate) const EQUAL_PAIRS: &str = "every pair is equal";
+
 /// Mann-Whitney is exact without ties while one sample is no larger than this.
 const EXACT_SMALLER_SAMPLE: usize = 8;
 /// Beyond this the number of orderings would not fit 128 bits.
@@ -93,7 +96,7 @@ pub(crate) fn wilcoxon(first: &[f64], second: &[f64], alternative: Alternative) 
     let pairs = differences.len();
     require(pairs >= 2, "fewer than 2 complete pairs")?;
     differences.retain(|&difference| difference != 0.0);
-    require(!differences.is_empty(), "every pair is equal")?;
+    require(!differences.is_empty(), EQUAL_PAIRS)?;
     let sizes = Ranks::of(&differences.iter().map(|difference| difference.abs()).collect::<Vec<_>>());
     let positive = sizes.ranks.iter().zip(&differences).filter(|(_, difference)| **difference > 0.0);
     let positive = positive.fold(0.0, |sum, (rank, _)| sum + rank);

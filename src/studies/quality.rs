@@ -53,6 +53,9 @@ pub(crate) struct Quality {
     /// True for trends or breathing alone, which have no resolution and no corrections.
     #[serde(default)]
     lacks_beats: bool,
+    /// Whether an edit or a verdict of a review touches the time analysed. Features stored without it do not tell.
+    #[serde(default)]
+    pub(super) is_edited: Option<bool>,
 }
 
 impl Quality {
@@ -67,6 +70,7 @@ impl Quality {
             usable_fraction: (1e4 * physiology.usable_fraction()).round() / 1e4,
             corrected_fraction: corrected as f64 / beats.len().max(1) as f64,
             lacks_beats: beats.len() == 0,
+            is_edited: Some(!physiology.reviewed.edits.is_empty()),
         }
     }
 

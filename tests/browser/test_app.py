@@ -337,3 +337,68 @@ def test_every_study_is_offered_with_its_own_options(start_app, ward):
     own = {name: {flag["name"] for flag in task["flags"] if flag["is_particular"]} for name, task in tasks.items()}
     assert own["compare"] >= {"by", "adjust", "reference", "measures"} and own["sepsis-hrv"] >= {"terms", "adjust"}
     assert "by" not in own["sepsis-hrv"]
+
+
+def pre_and_post(heading):
+    """Three infants, each with its later recording first."""
+    table = [[f"baby{row}", f"B{row // 2}", "pre" if row % 2 else "post"] for row in range(6)]
+    return [["File", heading, "Timing"], *table]
+
+
+def test_a_pasted_table_gives_the_infants_and_the_report_counts_the_edits(start_app, visit, ward):
+    page = enter(visit, start_app(ward.parent))
+    click(page, "Review: baby0.csv")
+    delete_a_beat(page)
+    page.get_by_role("link", name="Back").click()
+    click(page, "Next: the cohort sheet", "sheet")
+    paste(page, cell(page, "group", 2), pre_and_post("Baby"))
+    expect(page.locator("#said")).to_contain_text("“Baby” names the infant, so it was put into subject")
+    expect(page.locator("thead button")).to_have_text(["recording", "subject", "Timing", "group"])
+
+    click(page, "Next: the analysis", "analysis")
+    page.get_by_label("Compare groups").check()
+    expect(page.locator("#infants")).to_have_text("The sheet has 3 infants and 6 recordings.")
+    page.get_by_label("Compare by").select_option("Timing")
+    expect(page.get_by_label("Reference group")).to_have_value("pre")
+    expect(page.locator(".command")).to_contain_text("--reference pre")
+    page.get_by_text("Choose the measures").click()
+    page.get_by_label("Find a measure").fill("mean heart rate")
+    offered = ["Mean RR (ms)", "Mean heart rate (bpm), from monitor trends"]
+    expect(page.locator(".measures label:visible")).to_have_text(offered)
+    for measure in offered:
+        page.get_by_label(measure, exact=True).check()
+    click(page, "Run")
+    expect(page.locator("#job h2")).to_have_text("Finished")
+    advice = page.locator("#job li", has_text="hr_mean_bpm").text_content()
+    assert "need a monitor's trend" in advice and "Mean RR" in advice and "SpO2" not in advice
+    click(page, "Open the report", "report")
+    methods = page.frame_locator("iframe").get_by_text("We analysed 6 recordings of 3 infants")
+    expect(methods).to_contain_text("with 'pre' as the reference")
+    expect(methods).to_contain_text("were applied to 1 of the 6 recordings")
+
+
+def test_cells_are_typed_over_and_a_renamed_column_replaces_an_empty_one(start_app, visit, ward):
+    page = enter(visit, start_app(ward.parent), "sheet")
+    paste(page, cell(page, "group", 2), pre_and_post("Who"))
+    timing = cell(page, "Timing", 3)
+    timing.click()
+    page.keyboard.type("Pre")
+    expect(timing).to_have_value("Pre")
+    expect(timing.locator("..")).to_contain_text("“Pre” and “pre” differ only in capitals")
+    page.keyboard.press("ArrowDown")
+    page.keyboard.press("F2")
+    page.keyboard.type("1")
+    cell(page, "Timing", 5).dblclick()
+    page.keyboard.type("2\nlate")
+    assert [cell(page, "Timing", row).input_value() for row in (4, 5, 6)] == ["post1", "pre2", "late"]
+
+    click(page, "Next: the analysis", "analysis")
+    page.get_by_label("Compare groups").check()
+    expect(page.locator("#infants.warning")).to_contain_text("6 infants and 6 recordings. The column subject is empty")
+    click(page, "fill in subject", "sheet")
+    click(page, "Column Who")
+    page.get_by_label("Name of the column").fill("Subject")
+    click(page, "Rename")
+    saved(page)
+    assert [row["subject"] for row in sheet_rows(ward / "cohort.csv")] == ["B0", "B0", "B1", "B1", "B2", "B2"]
+    expect(page.locator("thead button")).to_have_text(["recording", "subject", "Timing", "group"])

@@ -132,7 +132,7 @@ fn add_long_term(
 }
 
 /// For a column of each kind that an ordinary recording may lack, what it takes.
-const REQUIREMENTS: [(&[&str], &str); 6] = [
+const REQUIREMENTS: [(&[&str], &str); 5] = [
     (
         &["mi_bits"],
         "the information measures compare bradycardia with the time outside it, so they need breathing and bradycardias",
@@ -141,7 +141,20 @@ const REQUIREMENTS: [(&[&str], &str); 6] = [
     (&["sdann_ms"], "SDANN and the SDNN index need hrv.long_term.fewest_segments segments of beats"),
     (&["tau_q*", "holder_q*", "dimension_q*"], "the scaling exponents need the orders in hrv.leaders.moments"),
     (&["prsa_resp_sd", "prsa_rr_ms"], "a PRSA curve is not one number, so choose its range or its capacity"),
-    (&["spo2_mean_percent", "odi_*_per_hour"], "the measures of oxygen need a trend of SpO2"),
+];
+
+/// The same for the measures of trends, by how their names begin, since one family holds several vital signs.
+const TREND_REQUIREMENTS: [(&[&str], &str); 3] = [
+    (
+        &["hr_", "trend_"],
+        "the measures of the heart-rate trend need a monitor's trend, so for an ECG or a list of beats choose Mean RR \
+         (mean_rr_ms, where 400 ms is 150 bpm), SDNN or bradycardias",
+    ),
+    (
+        &["spo2_", "hr_spo2_", "resp_rate_spo2_", "odi_", "desaturation", "oxygenation", "cross_correlation"],
+        "the measures of oxygen need a trend of SpO2",
+    ),
+    (&["resp_rate_", "hr_resp_rate_"], "the measures of the breathing-rate trend need a monitor's trend of that rate"),
 ];
 
 /// What the measures with these `names` need, as clauses that each begin with a semicolon.
@@ -154,7 +167,11 @@ pub(super) fn requirements(names: &[&str]) -> String {
                 && (family == Some(*name) || family == catalogue::family_of(name))
     };
     let meant = REQUIREMENTS.iter().filter(|(columns, _)| names.iter().any(|name| is_meant(columns, name)));
-    meant.map(|(_, needed)| format!("; {needed}")).collect()
+    let begins = |starts: &[&str]| names.iter().any(|name| starts.iter().any(|start| name.starts_with(start)));
+    meant
+        .chain(TREND_REQUIREMENTS.iter().filter(|(starts, _)| begins(starts)))
+        .map(|(_, needed)| format!("; {needed}"))
+        .collect()
 }
 
 /// Chance levels and p-values describe a measure, and are compared only if they are named.

@@ -3,6 +3,7 @@
 use super::{Association, Confounders, Contrast, Variable, spread};
 use crate::document::{DisplayTable, Section, words};
 use crate::dsp::describe::{median, quantile};
+use crate::stats::ranks::EQUAL_PAIRS;
 use crate::studies::page::{column_heading, p_or_reason};
 use crate::studies::quality::{CohortResolution, Property};
 use crate::studies::{Context, StudyResult, sheet};
@@ -49,11 +50,17 @@ impl Variable {
         }
     }
 
+    /// As [`write`](Self::write), with a word for beat times that have no step.
+    fn show(&self, value: f64) -> String {
+        let is_resolution = matches!(self, Self::Quality(Property::Resolution | Property::RecordedResolution));
+        if is_resolution && value == 0.0 { "continuous".into() } else { self.write(value) }
+    }
+
     /// A monitor's settings with their numbers of recordings, and anything else by the infants' median and IQR.
     fn describe(&self, by_recording: &[f64], by_infant: &[f64]) -> String {
         let mut sorted = by_recording.to_vec();
         sorted.sort_by(f64::total_cmp);
-        let written: Vec<String> = sorted.into_iter().map(|value| self.write(value)).collect();
+        let written: Vec<String> = sorted.into_iter().map(|value| self.show(value)).collect();
         let kinds: Vec<&[String]> = written.chunk_by(|a, b| a == b).collect();
         let is_setting =
             matches!(self, Self::Quality(Property::Resolution | Property::RecordedResolution | Property::EcgRate));
@@ -64,8 +71,8 @@ impl Variable {
                 kinds.iter().map(|kind| format!("{} ({})", kind[0], words::counted(kind.len(), "recording"))),
             ),
             _ => {
-                let [low, high] = [0.25, 0.75].map(|share| self.write(quantile(by_infant, share)));
-                format!("{} (IQR {low} to {high})", self.write(median(by_infant)))
+                let [low, high] = [0.25, 0.75].map(|share| self.show(quantile(by_infant, share)));
+                format!("{} (IQR {low} to {high})", self.show(median(by_infant)))
             }
         }
     }
@@ -97,7 +104,31 @@ impl Confounders<'_> {
             ));
         }
         result.methods += &self.methods(&steps_ms, context);
-        result.sections.push(self.section());
+        let mut section = self.section();
+        if let Some((count, edits)) = self.manual_edits() {
+            result.methods += &format!(" {}", words::sentence(&edits));
+            section = section.text(words::sentence(&edits));
+            if count > 0 {
+                result.notes.say(edits);
+            }
+        }
+        result.sections.push(section);
+    }
+
+    /// How many recordings were edited in review, also in words. `None` if the stored features do not tell.
+    fn manual_edits(&self) -> Option<(usize, String)> {
+        let edited = || self.recordings.iter().map(|(_, quality)| quality.is_edited);
+        let (count, is_known) = (edited().filter(|own| *own == Some(true)).count(), edited().all(|own| own.is_some()));
+        if count == 0 {
+            return is_known.then(|| (0, "no recording was edited manually".into()));
+        }
+        let text = format!(
+            "manual edits from a visual review (of beats, breaths, trends or events) were applied to {}{count} of the {} \
+             analysed",
+            if is_known { "" } else { "at least " },
+            words::counted(self.recordings.len(), "recording")
+        );
+        Some((count, text))
     }
 
     fn finding(&self, association: &Association) -> String {
@@ -170,14 +201,20 @@ impl Confounders<'_> {
                  If the sheet gives the age, each p-value tests the slope with age.",
             ),
         };
+        let is_unchanged = |own: &Association| p_or_reason(&own.test) == EQUAL_PAIRS;
+        let mut caption = test.to_owned();
+        if self.associations.iter().any(is_unchanged) {
+            caption += " The test compares the infants that are in both groups with themselves. Where none of them \
+                        changes, any difference between the columns comes from infants that are in one group only.";
+        }
+        caption += " A continuous resolution means that the beat times are not rounded to a step, as when they are \
+                    interpolated between the samples of an ECG.";
         let mut table =
-            DisplayTable::new(title, [String::new()].into_iter().chain(names).chain(["p".into()])).caption(format!(
-                "{test} A resolution of 0 ms means that the beat times are interpolated between \
-                 samples."
-            ));
+            DisplayTable::new(title, [String::new()].into_iter().chain(names).chain(["p".into()])).caption(caption);
         for association in &self.associations {
             let p = match (&self.contrast, &association.test) {
                 (Contrast::WithinInfants, Err(_)) => words::MISSING.into(),
+                _ if is_unchanged(association) => "no change within infants".into(),
                 (_, test) => p_or_reason(test),
             };
             table.push([association.variable.label().to_owned()].into_iter().chain(association.cells()).chain([p]));

@@ -16,7 +16,7 @@ const LISTS = {
   not_reviewed: "Not reviewed",
   confirmed: "Confirmed",
   rejected: "Rejected",
-  unmatched: "Verdicts without an event",
+  unmatched: "Reviewed events that are no longer detected",
   ...Object.fromEntries(Object.entries(KINDS).map(([kind, { name }]) => [kind, name])),
 };
 
@@ -168,7 +168,7 @@ function renderTools() {
   label("unreadable", `Mark ${name} unreadable`);
   label(
     "snapping",
-    !state.overview[state.signal] ? "Snap midway" : `Snap to the ${mark === "beat" ? "QRS" : "breath"}`,
+    !state.overview[state.signal] ? `Add halfway between two ${mark}s` : `Snap to the ${mark === "beat" ? "QRS" : "breath"}`,
   );
   for (const [signal, { strip }] of Object.entries(SIGNALS))
     element(strip).classList.toggle("active", signal === state.signal);

@@ -46,6 +46,15 @@ function showRunProblem(message) {
   return true;
 }
 
+/** Only a study's statistics rest on who the infants are. */
+function infantsNotice(task) {
+  const [{ all, unnamed }, recordings] = [sheet.infants(), sheet.recordings().length];
+  const isDoubtful = unnamed > 0 && task !== "analyze";
+  return element("p", { id: "infants", class: isDoubtful ? "warning" : "caption" }, `The sheet has ${count(all, "infant")} and ${count(recordings, "recording")}.`,
+    unnamed > 0 && [` The column subject is empty for ${count(unnamed, "recording")}, and without it each recording counts as another infant. `,
+      "If an infant has several, ", element("a", { href: address("sheet") }, "fill in subject"), " first."]);
+}
+
 async function analysisStep({ result }) {
   if (sheet.recordings().length === 0) return [title("There is nothing to analyse", "The sheet lists no recording."), onward("See the recordings", "recordings")];
   await sheet.store();
@@ -74,7 +83,7 @@ async function analysisStep({ result }) {
     values()[name] = value;
     document.querySelectorAll(".field > .problem").forEach((problem) => problem.remove());
     if (name !== "by") return describe();
-    Object.assign(values(), { reference: "", adjust: toggled(values().adjust, value, false) });
+    Object.assign(values(), { reference: obviousReference(value), adjust: toggled(values().adjust, value, false) });
     return redraw();
   }
 
@@ -103,6 +112,7 @@ async function analysisStep({ result }) {
       element("details", { open: more.some(({ name }) => values()[name]) }, element("summary", {}, "More options"), fields(more)),
       element("div", { class: "field" }, element("label", { for: "flag-out" }, CONTROLS.out),
         element("input", { id: "flag-out", value: form.name, placeholder: usualName(form), autocomplete: "off", oninput: ({ target }) => { form.name = target.value.trim(); return describe(); } }), replaces),
+      infantsNotice(form.task),
       element("p", { id: "run-problem", class: "warning problem", role: "alert", hidden: true }),
       toolbar(button("Run", run, { id: "run", class: "primary" }), element("span", { class: "caption" }, `on ${count(sheet.recordings().length, "recording")}`,
         unclear > 0 && [", of which ", element("a", { href: address("recordings") }, `${unclear} cannot be used until you make a choice`)])))),

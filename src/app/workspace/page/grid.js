@@ -32,7 +32,24 @@ function placedMessages() {
     const id = `cell-${row}-${column}`;
     byCell.set(id, [...(byCell.get(id) ?? []), { text: match[2], isProblem, row }]);
   }
+  for (const { row, column, text } of otherSpellings()) {
+    const id = `cell-${row}-${column}`;
+    byCell.set(id, [...(byCell.get(id) ?? []), { text, isProblem: false, row }]);
+  }
   return { byCell, general };
+}
+
+/** The cells that differ only in capitals from the commonest spelling in their column. */
+function otherSpellings() {
+  return variables().flatMap((key) => {
+    const [cells, counts, usual] = [sheet.rows.map((row) => sheet.cell(row, key)), new Map(), new Map()];
+    cells.forEach((cell) => counts.set(cell, (counts.get(cell) ?? 0) + 1));
+    for (const [cell, number] of counts) if (number > (counts.get(usual.get(cell.toLowerCase())) ?? 0)) usual.set(cell.toLowerCase(), cell);
+    return cells.flatMap((cell, row) => {
+      const other = usual.get(cell.toLowerCase());
+      return cell === other ? [] : { row, column: sheet.place(key), text: `“${cell}” and “${other}” differ only in capitals, and count as one group` };
+    });
+  });
 }
 
 function sheetStep() {
@@ -40,6 +57,8 @@ function sheetStep() {
   const [said, hint] = [element("p", { role: "status", id: "said" }), caption("\u00a0")];
   const undo = button("Undo", () => { sheet.undo(); redraw("The last change was undone."); });
   let page = 0;
+  /** As in a spreadsheet, typing replaces the content of any cell but this one. */
+  let edited = null;
 
   function focusCell(row, column) {
     if (row < 0 || row >= sheet.rows.length || column < 0 || column >= sheet.columns.length) return;
@@ -49,6 +68,7 @@ function sheetStep() {
     }
     byId(`cell-${row}-${column}`).focus();
     byId(`cell-${row}-${column}`).select();
+    edited = null;
   }
 
   function change(apply) {
@@ -97,15 +117,35 @@ function sheetStep() {
 
   const placeOf = (input) => input.id.split("-").slice(1).map(Number);
   const onCell = (type, handle) => table.addEventListener(type, guarded((event) => event.target.tagName === "INPUT" && handle(event, ...placeOf(event.target))));
-  onCell("input", ({ target }, row, column) => sheet.change(() => { sheet.rows[row][column] = target.value; }, target));
+  const edit = (input) => {
+    edited = input;
+    input.setSelectionRange(input.value.length, input.value.length);
+  };
+  onCell("input", ({ target }, row, column) => {
+    edited = target;
+    sheet.change(() => { sheet.rows[row][column] = target.value; }, target);
+  });
+  onCell("mousedown", (event, row, column) => {
+    if (event.target === edited) return;
+    event.preventDefault();
+    focusCell(row, column);
+    if (event.detail > 1) edit(event.target);
+  });
+  // A look at another window does not end the editing.
+  onCell("focusout", () => { if (document.hasFocus()) edited = null; });
   onCell("change", () => sheet.save());
-  onCell("focusin", (_, row, column) => { hint.textContent = COLUMN_HELP[sheet.key(column)] ?? "\u00a0"; });
+  onCell("focusin", ({ target }, row, column) => {
+    hint.textContent = COLUMN_HELP[sheet.key(column)] ?? "\u00a0";
+    if (target !== edited) target.select();
+  });
   onCell("keydown", (event, row, column) => {
     const { selectionStart: start, selectionEnd: end, value } = event.target;
+    const isWhole = event.target !== edited && end - start === value.length;
     const step = {
       ArrowUp: [-1, 0], ArrowDown: [1, 0], Enter: [event.shiftKey ? -1 : 1, 0],
-      ArrowLeft: start === 0 && end === 0 && [0, -1], ArrowRight: start === value.length && [0, 1],
+      ArrowLeft: (isWhole || end === 0) && [0, -1], ArrowRight: (isWhole || start === value.length) && [0, 1],
     }[event.key];
+    if (event.key === "F2") edit(event.target);
     if (event.key === "Escape") byId("after-grid").focus();
     if (!step || event.isComposing || event.altKey) return;
     event.preventDefault();
@@ -131,7 +171,7 @@ function sheetStep() {
   sheet.onSaved = showMessages;
   redraw();
   return [title("Describe the infants", "Type into the cells, or copy a table in Excel, click a cell here and press Ctrl+V. " +
-    "If you copy the headings and a column of file names too, each row finds its own recording."),
+    "If you copy the headings and a column of file names too, each row finds its own recording. Double-click a cell to edit its text."),
   stack(spread(toolbar(button("Add a column", addColumn), button("Add a row", addRow), undo, button("Open another sheet", sheetDialog)),
     element("span", { id: "saving", class: "caption" }, savingText())),
   sheet.found.sheet_problem && element("p", { class: "warning" }, worded(sheet.found.sheet_problem)),
@@ -146,13 +186,21 @@ function columnDialog(column, change) {
       toolbar(button("Close", closeDialog)));
   }
   const input = element("input", { id: "column-name", value: name, required: true, pattern: "[^,]*[^, ][^,]*", title: "A name without a comma", autocomplete: "off" });
-  const apply = (typed) => change(() => { column === null ? sheet.addColumn(typed) : (sheet.columns[column] = typed); });
+  const apply = (typed) => change(() => {
+    const isNamesake = (own, index) => [own, sheet.key(index)].some((text) => text.toLowerCase() === typed.toLowerCase());
+    const empty = sheet.columns.findIndex((own, index) => index !== column && isNamesake(own, index) && sheet.isEmpty(index));
+    const kept = sheet.columns[empty] ?? typed;
+    if (column === null) sheet.addColumn(kept);
+    else sheet.columns[column] = kept;
+    if (empty >= 0) sheet.removeColumn(empty);
+    return empty >= 0 && column !== null && `The column ${name} has replaced the empty column ${kept}.`;
+  });
   const onsubmit = (event) => {
     event.preventDefault();
     apply(input.value.trim());
   };
   const remove = () => change(() => {
-    [sheet.columns, ...sheet.rows].forEach((cells) => cells.splice(column, 1));
+    sheet.removeColumn(column);
     return `The column ${name} was deleted. Undo brings it back.`;
   });
   const usual = column === null ? Object.keys(COLUMN_HELP).filter((key) => sheet.place(key) < 0 && !PERIOD_COLUMNS.includes(key)) : [];

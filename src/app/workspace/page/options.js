@@ -6,13 +6,20 @@ const FAMILY_NAMES = {
   geometric: "HRV: geometric", fluctuation: "Detrended fluctuation analysis", leaders: "Multifractal analysis", visibility: "Visibility graphs",
   characteristics: "Heart rate characteristics", rsa: "Respiratory sinus arrhythmia", prsa: "Phase-rectified signal averaging",
   trend_levels: "Monitor trends: levels", trend_events: "Monitor trends: events", cross_correlation: "Monitor trends: cross-correlation",
+  oxygenation: "Monitor trends: oxygenation",
 };
+const TREND_FAMILIES = ["trend_levels", "trend_events", "cross_correlation", "oxygenation"];
+/** What else a measure is sought by. */
+const OTHER_NAMES = { mean_rr_ms: "mean heart rate bpm pulse", sdnn_ms: "sd of heart rate" };
+/** Labels that plainly mark a reference group, the plainest first. More words may follow, as in "before feed". */
+const REFERENCE_WORDS = ["pre", "before", "baseline", "controls?", "placebo", "no", "none"];
+const MISSING_LABEL = /^(n\/?a|nan|unknown|-+)$/i;
 /** Where the command's help speaks of typing what the page lets one pick. */
 const PAGE_HELP = {
   by: "A column of the sheet, with groups or numbers.",
   reference: "The other groups are compared with this one.",
   adjust: "Other columns that could explain a difference, such as the age.",
-  settings: "A TOML file of settings, or the run.json of an earlier run, in this folder.",
+  settings: "A text file with the settings from the end of a report, or the run.json of an earlier run, in this folder.",
   set: "Such as hrv.entropy.r_sd=0.15. Put a semicolon between several.",
   case: "As it is written in the column group. Put a semicolon between several.",
   control: "As it is written in the column group. Put a semicolon between several.",
@@ -24,8 +31,17 @@ const same = (values) => values.map((value) => [value, value]);
 
 /** Nothing for a column of many numbers, whose effect is per unit. */
 function referenceLevels(column) {
-  const levels = column ? sheet.values(column) : [];
+  const typed = column ? sheet.values(column).filter((level) => !MISSING_LABEL.test(level)) : [];
+  const small = typed.map((level) => level.toLowerCase());
+  const levels = typed.filter((_, index) => small.indexOf(small[index]) === index);
   return levels.length > 2 && levels.every((level) => /^[-\d]/.test(level)) ? [] : levels;
+}
+
+/** Empty if no level stands out. Among several numbers 0 does not, since a reference would turn them into groups. */
+function obviousReference(column) {
+  const levels = referenceLevels(column);
+  const fitting = REFERENCE_WORDS.map((word) => levels.filter((level) => new RegExp(`^${word}($|[ _-])`, "i").test(level)));
+  return fitting.find((found) => found.length === 1)?.[0] ?? (levels.length === 2 && levels.includes("0") ? "0" : "");
 }
 
 /** `set(name, value)` records a choice. */
@@ -44,7 +60,11 @@ function flagField(flag, values, set) {
   }
   if (name === "measures") return measuresField(id, values, set);
   if (name === "adjust") return ticks(variables().filter((key) => key !== values.by));
-  if (name === "reference") return referenceLevels(values.by).length > 0 && list(`${referenceLevels(values.by)[0]} (the first in the sheet)`, referenceLevels(values.by));
+  if (name === "reference") {
+    // Without the flag, the command takes the first in the sheet.
+    const levels = referenceLevels(values.by);
+    return levels.length > 0 && field(label, select(same(levels), value || levels[0], { id, onchange: ({ target }) => set(name, target.value) }), help);
+  }
   if (valueName === "COLUMN") return list("Choose a column…", variables());
   if (valueName === "FILE") return list("None", sheet.found.tables);
   if (flag.choices.length > 0) return flag.is_list ? ticks(flag.choices) : list("Default", flag.choices);
@@ -56,11 +76,11 @@ function toggled(text, item, isOn) {
 }
 
 function measuresField(id, values, set) {
-  const labelOf = ({ label, unit }) => (unit ? `${label} (${unit})` : label);
+  const labelOf = ({ label, unit, family }) => (unit ? `${label} (${unit})` : label) + (TREND_FAMILIES.includes(family) ? ", from monitor trends" : "");
   const chosen = element("p", { class: "caption", role: "status" });
   const describe = () => {
-    const names = listIn(values.measures).map((name) => program.measures.find(({ column }) => column === name)?.label ?? name);
-    chosen.textContent = names.length > 0 ? `Chosen: ${names.join(", ")}.` : "None is ticked, so the default set is used.";
+    const names = listIn(values.measures).map((name) => program.measures.filter(({ column }) => column === name).map(labelOf)[0] ?? name);
+    chosen.textContent = names.length > 0 ? `Chosen: ${names.join("; ")}.` : "None is ticked, so the default set is used.";
   };
   const box = (measure) => {
     const made = tick(labelOf(measure), {
@@ -71,7 +91,7 @@ function measuresField(id, values, set) {
       },
     });
     made.title = measure.meaning ?? "";
-    made.dataset.words = `${measure.label} ${measure.column} ${FAMILY_NAMES[measure.family] ?? measure.family}`.toLowerCase();
+    made.dataset.words = `${measure.label} ${measure.column} ${OTHER_NAMES[measure.column] ?? ""} ${FAMILY_NAMES[measure.family] ?? measure.family}`.toLowerCase();
     return made;
   };
   // One definition may give several columns, as for each scale of an entropy.
@@ -89,6 +109,8 @@ function measuresField(id, values, set) {
   return element("fieldset", { class: "field wide", id }, element("legend", {}, "Measures"), chosen,
     element("details", {}, element("summary", {}, "Choose the measures"), stack(
       element("input", { type: "search", "aria-label": "Find a measure", placeholder: "Find a measure, such as SDNN or apnoea", oninput: search }),
+      caption("For the heart rate from an ECG or a list of beats, tick Mean RR: 400 ms is 150 bpm. Measures from monitor trends need " +
+        "the numbers that a monitor stores, such as its heart rate and SpO2 every second."),
       element("div", { class: "measures" }, groups))));
 }
 

@@ -1,6 +1,7 @@
 // Cells that are pasted from a spreadsheet.
 
 const FILE_HEADING = /^(recording|file)s?([ _]?(name|path))?$/i;
+const INFANT_HEADING = /^((subject|subj|baby|infant|patient|participant|neonate|newborn|child)([ _-]*(id|no\.?|nr\.?|number|code|#))?|(study[ _-]*)?id)$/i;
 
 /** Rows of cells from tab-separated text, in which a spreadsheet quotes a cell that has a line break. */
 function pastedCells(text) {
@@ -38,12 +39,12 @@ function paste(block, rowIndex, columnIndex) {
   const hasNames = block[0].length > 1 && matches[key] > 0 && (named >= 0 || 2 * matches[key] >= block.length - 1);
   if (hasNames && !recordingOf(block[0][key])) {
     // Files may be named after their infants, and then the names are also a column in their own right.
-    return pasteByName(block.slice(1), key, block[0].map((heading) => (FILE_HEADING.test(heading) ? -1 : columnCalled(heading))), recordingOf);
+    const headings = block[0].map((heading) => (FILE_HEADING.test(heading) ? null : heading));
+    return underHeadings(headings, (columns) => pasteByName(block.slice(1), key, columns, recordingOf));
   }
-  const isHeading = (text) => sheet.columns.some((name) => name.toLowerCase() === text.toLowerCase());
+  const isHeading = (text) => INFANT_HEADING.test(text) || sheet.columns.some((name) => name.toLowerCase() === text.toLowerCase());
   if (block.length > 1 && block[0].some((text) => text && isHeading(text))) {
-    const columns = block[0].map(columnCalled);
-    return pasteInPlace(block.slice(1), rowIndex, columns);
+    return underHeadings(block[0], (columns) => pasteInPlace(block.slice(1), rowIndex, columns));
   }
   const columns = Array.from({ length: Math.max(...block.map((row) => row.length)) }, (_, offset) =>
     (columnIndex + offset < sheet.columns.length ? columnIndex + offset : columnCalled("")));
@@ -53,6 +54,24 @@ function paste(block, rowIndex, columnIndex) {
     return pasteByName(block, own, columns.with(own, -1), recordingOf);
   }
   return pasteInPlace(block, rowIndex, columns);
+}
+
+/** Gives `pasteInto` the column for each heading, or -1 for a null. */
+function underHeadings(headings, pasteInto) {
+  // Subjects that are already there give way only to their own heading, or to the one that brought them.
+  const isFree = (heading) => sheet.values("subject").length === 0 || heading === sheet.infantHeading;
+  const hasOwn = headings.some((heading) => /^subject$/i.test(heading));
+  const infant = hasOwn ? -1 : headings.findIndex((heading) => INFANT_HEADING.test(heading) && isFree(heading));
+  const before = sheet.columns.length;
+  const text = pasteInto(headings.map((heading, index) => (heading === null ? -1 : columnCalled(index === infant ? "subject" : heading))));
+  if (sheet.columns.length > before) {
+    const isMinor = (index) => READING_COLUMNS.includes(sheet.key(index)) || (FIRST_COLUMNS.includes(sheet.key(index)) && sheet.isEmpty(index));
+    sheet.arrange([...sheet.columns.keys()].sort((one, other) => isMinor(one) - isMinor(other)));
+  }
+  if (infant < 0) return text;
+  sheet.infantHeading = headings[infant];
+  return `${text} The column “${headings[infant]}” names the infant, so it was put into subject, which is shown in the results. ` +
+    `The sheet now has ${count(sheet.infants().all, "infant")}.`;
 }
 
 /** Adds the column if the sheet lacks it. */
@@ -77,7 +96,7 @@ function pasteByName(rows, key, columns, recordingOf) {
   for (const cells of rows.filter((row) => row.some((text) => text))) {
     const recording = recordingOf(cells[key]);
     if (!recording) {
-      unmatched.push(cells[key] || "(no name)");
+      unmatched.push(cells[key] || cells.filter((text) => text).join(" "));
       continue;
     }
     const [own, used] = [sheet.rowsOf(recording), uses.get(recording) ?? 0];
@@ -85,11 +104,11 @@ function pasteByName(rows, key, columns, recordingOf) {
     uses.set(recording, used + 1);
     columns.forEach((column, index) => { if (column >= 0) row[column] = cells[index] ?? ""; });
   }
-  const missed = sheet.recordings().length - uses.size;
+  const missed = sheet.recordings().filter((recording) => !uses.has(recording));
+  const some = (names) => names.slice(0, 8).map((name) => `“${name}”`).join(", ") + (names.length > 8 ? " and others" : "");
   return [`Matched the pasted rows to ${count(uses.size, "recording")} by their names.`,
-    unmatched.length > 0 && `${count(unmatched.length, "row")} named no single recording and ${unmatched.length === 1 ? "was" : "were"} ` +
-      `left out: ${unmatched.slice(0, 8).join(", ")}${unmatched.length > 8 ? " and others" : ""}.`,
-    missed > 0 && `${count(missed, "recording")} had no pasted row.`].filter((part) => part).join(" ");
+    unmatched.length > 0 && `Left out ${count(unmatched.length, "pasted row")} whose name fits no recording, or more than one: ${some(unmatched)}.`,
+    missed.length > 0 && `${count(missed.length, "recording")} had no pasted row: ${some(missed)}.`].filter((part) => part).join(" ");
 }
 
 function repeatRow(row) {

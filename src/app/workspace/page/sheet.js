@@ -39,6 +39,22 @@ class Sheet {
     return this.columns.push(name) - 1;
   }
 
+  isEmpty(index) { return this.rows.every((row) => !row[index]?.trim()); }
+
+  /** Keeps the columns at these places, in this order. */
+  arrange(places) {
+    for (const cells of [this.columns, ...this.rows]) cells.splice(0, cells.length, ...places.map((place) => cells[place] ?? ""));
+  }
+
+  removeColumn(index) { this.arrange([...this.columns.keys()].filter((place) => place !== index)); }
+
+  /** As the studies count them: a recording without a subject is an infant of its own. */
+  infants() {
+    const named = new Set(this.rows.filter((row) => this.cell(row, "subject")).map((row) => this.cell(row, "recording")));
+    const unnamed = this.recordings().filter((recording) => !named.has(recording)).length;
+    return { all: this.values("subject").length + unnamed, unnamed };
+  }
+
   /** Adds the column if it is needed. */
   set(row, key, value) {
     if (value || this.place(key) >= 0) row[this.place(key) >= 0 ? this.place(key) : this.addColumn(key)] = value;

@@ -79,7 +79,8 @@ fn too_large(path: &Path) -> Error {
 fn check_size(path: &Path) -> Result<u64> {
     let file = crate::confinement::open(path).at(path)?;
     let allowed = FREE_UNPACKED_BYTES + MAX_PACKING_RATIO / 2 * file.metadata().at(path)?.len();
-    let mut archive = zip::ZipArchive::new(BufReader::new(file)).map_err(|error| damaged(path, error))?;
+    let no_archive = "not an xlsx workbook, or a damaged one (perhaps cut short or renamed); save it again, or as CSV";
+    let mut archive = zip::ZipArchive::new(BufReader::new(file)).map_err(|_| Error::input(path, no_archive))?;
     limits::check_count(path, archive.len(), MAX_PARTS, "parts in the workbook")?;
     let [mut sheets, mut strings, mut others] = [MAX_SHEET_BYTES, MAX_STRINGS_BYTES, MAX_OTHER_BYTES];
     let (mut total, mut buffer) = (0, vec![0; 1 << 16]);

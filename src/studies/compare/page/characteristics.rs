@@ -89,5 +89,6 @@ fn changes(question: &Question, numbers: &[(&str, Vec<f64>)]) -> Option<DisplayT
             table.push([(*label).to_owned()].into_iter().chain(changes.iter().map(|own| summary(own))));
         }
     }
-    Some(table)
+    // The count of infants alone is in the section's text.
+    (table.rows.len() > 1).then_some(table)
 }

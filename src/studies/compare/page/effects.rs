@@ -67,7 +67,7 @@ fn test_cells(tested: &Tested) -> impl Iterator<Item = String> {
     let [model, robust] = tested.p_values();
     let tests = [model, robust, tested.q_value, p_value(&tested.rank.test)].map(words::p);
     let infants = if tested.tests.is_err() && tested.rank.test.is_ok() { tested.rank.infants } else { tested.infants };
-    tests.into_iter().chain([infants.to_string()])
+    tests.into_iter().chain([if infants > 0 { infants.to_string() } else { words::MISSING.into() }])
 }
 
 fn explain_tests<'a>(all: impl Iterator<Item = &'a Tested<'a>> + Clone) -> String {
@@ -76,8 +76,9 @@ fn explain_tests<'a>(all: impl Iterator<Item = &'a Tested<'a>> + Clone) -> Strin
         names => format!("The rank test is unadjusted, and is {}.", names.join(" or ")),
     };
     format!(
-        "Robust results do not assume equal variances or the same effect in every infant, and event rates have only \
-         those. The q-value rests on the larger of p and the robust p. {rank}"
+        "The column p is the model's p-value. Robust p tests the same effect without assuming equal variances or the \
+         same effect in every infant, so it guards against a result that rests on a few infants. Event rates have \
+         only robust results. The q-value rests on the larger of p and the robust p. {rank}"
     )
 }
 

@@ -60,7 +60,7 @@ pub(super) fn infants(question: &Question, effects: &[Effect]) -> Option<Section
             shown.push(tested);
         }
     }
-    let mut text = "These figures show the unadjusted values.".to_owned();
+    let mut text = "These figures show the values as they were measured.".to_owned();
     if shown.len() > question.settings.plotted_measures {
         shown.truncate(question.settings.plotted_measures);
         text += &format!(" They are of the {} measures with the smallest p-values.", shown.len());
@@ -76,10 +76,15 @@ pub(super) fn infants(question: &Question, effects: &[Effect]) -> Option<Section
         let has_lines =
             if question.by.is_number() { infants < recordings } else { !question.changing_infants(&rows).is_empty() };
         let caption = format!(
-            "Unadjusted values from {} of {}. Each point is {point}{}.",
+            "Measured values from {} of {}. Each point is {point}{}.{}",
             words::counted(recordings, "recording"),
             words::counted(infants, "infant"),
-            if has_lines { ", and lines join the points of one infant" } else { "" }
+            if has_lines { ", and lines join the points of one infant" } else { "" },
+            if question.adjust.is_empty() {
+                ""
+            } else {
+                " The adjustment applies to the effects, not to these points."
+            }
         );
         Figure::new(&measured.heading, column_heading(&question.by.name), y, plot).caption(caption)
     };
