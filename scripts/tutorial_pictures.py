@@ -57,7 +57,7 @@ def follow_the_steps(page: Page) -> None:
     print(page.inner_text(".command"))
     # The temporary folder stands for a user's own.
     page.locator(".root").evaluate(r"(it) => { it.textContent = 'C:\\Users\\Alex'; }")
-    take(page, "analysis", 872)
+    take(page, "analysis", 912)
 
     press(page, "Run")
     press(page, "Open the report")
