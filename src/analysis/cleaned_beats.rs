@@ -2,7 +2,7 @@
 
 use super::{AnalysisSettings, FoundBeats};
 use crate::detect::clean;
-use crate::dsp::describe::quantile_in_place;
+use crate::dsp::long_quantiles::long_quantiles;
 use crate::dsp::random::stream;
 use crate::recording::{Beats, Label, Notes, Span, describe_duration};
 
@@ -52,8 +52,8 @@ impl FoundBeats {
             notes.say(format!("the ECG is unreadable for {} in total", describe_duration(self.unreadable.total_s())));
         }
 
-        let mut accepted: Vec<f64> = (0..cleaned.len()).filter_map(|index| cleaned.accepted_ms(index)).collect();
-        let rate_bpm = 60_000.0 / quantile_in_place(&mut accepted, 0.5);
+        let accepted = (0..cleaned.len()).filter_map(|index| cleaned.accepted_ms(index));
+        let rate_bpm = 60_000.0 / long_quantiles(accepted, [0.5])[0];
         let [slowest, fastest] = settings.quality.expected_rate_bpm;
         if rate_bpm < slowest || rate_bpm > fastest {
             let advice = "check the sampling rate and unit; the default rules and bands suit infants only";

@@ -3,7 +3,8 @@
 use super::breaths::median_interval_s;
 use super::{Analysis, AnalysisSettings, Physiology};
 use crate::detect::clean::Cleaning;
-use crate::dsp::describe::{median, quantile_in_place};
+use crate::dsp::describe::median;
+use crate::dsp::long_quantiles::long_quantiles;
 use crate::measures::catalogue;
 use crate::recording::{Cell, EventKind, Label, Row, Table};
 
@@ -34,7 +35,7 @@ impl Analysis {
             .with("breaths", physiology.breaths.as_ref().map(|breaths| breaths.len()))
             .with("breathing_usable_fraction", physiology.breaths.as_ref().map(|_| readable))
             .with("breath_interval_s", breaths.map(median_interval_s))
-            .with("median_heart_rate_bpm", quantile_in_place(&mut rates_bpm.collect::<Vec<_>>(), 0.5));
+            .with("median_heart_rate_bpm", long_quantiles(rates_bpm, [0.5])[0]);
         if physiology.wants_clock {
             for (name, time_s) in [("start", physiology.span.start_s), ("end", physiology.span.end_s)] {
                 let (day, time) = physiology.clock.map(|clock| clock.read(time_s, false)).unzip();

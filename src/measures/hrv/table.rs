@@ -8,13 +8,13 @@ use super::series::{Family, Measured, Series};
 use super::{HrvSettings, entropy};
 use crate::events::windows::Window;
 use crate::measures::{Selection, catalogue};
-use crate::recording::{Beats, Label, Notes, Row, Span, Table};
+use crate::recording::{Beats, DAY_S, Label, Notes, Row, Span, Table};
 use crate::{Progress, Result};
 
 /// Rows take more room than the table's cells, so only this many are held at once.
 const ROWS_AT_ONCE: usize = 1024;
 /// The tachograms are held for the windows that start within about this time.
-const STRETCH_S: f64 = 3.0 * 86_400.0;
+const STRETCH_S: f64 = DAY_S;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Request<'a> {

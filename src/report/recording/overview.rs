@@ -6,7 +6,7 @@ use super::{expects_beats, trends};
 use crate::analysis::{Analysis, Physiology};
 use crate::document::readout::{self, percent};
 use crate::document::words::{self, counted};
-use crate::dsp::describe::quantile_in_place;
+use crate::dsp::long_quantiles::long_quantiles;
 use crate::recording::{Event, EventKind, Label, Signal, Spans, describe_duration};
 
 /// A rate for each hour is given only from this much readable time on.
@@ -46,7 +46,7 @@ pub(super) fn key_figures(analysis: &Analysis) -> Value {
     if expects_beats(physiology) {
         figures.extend([
             json!({ "label": "Usable time", "value": percent(usable), "detail": counted(beats.len(), "beat") }),
-            rate("Median heart rate", "bpm", heart_rates.collect()),
+            rate("Median heart rate", "bpm", heart_rates),
             ectopic_beats(physiology.ectopic_beats(settings), beats.len()),
             bradycardias(physiology, usable > 0.0),
         ]);
@@ -54,7 +54,7 @@ pub(super) fn key_figures(analysis: &Analysis) -> Value {
     match breaths {
         Some(breaths) => {
             let rates = (0..breaths.len()).filter_map(|index| Some(60.0 / breaths.accepted_s(index)?));
-            figures.extend([rate("Median breathing rate", "per minute", rates.collect()), apnoeas(physiology)]);
+            figures.extend([rate("Median breathing rate", "per minute", rates), apnoeas(physiology)]);
         }
         None if physiology.has_only_trends() => {}
         None => figures.push(not_assessed("Apnoeas", "no breathing signal")),
@@ -67,11 +67,11 @@ fn not_assessed(label: &str, reason: &str) -> Value {
     json!({ "label": label, "value": words::MISSING, "detail": format!("not assessed: {reason}") })
 }
 
-fn rate(label: &str, unit: &str, mut rates: Vec<f64>) -> Value {
-    if rates.is_empty() {
+fn rate(label: &str, unit: &str, rates: impl Iterator<Item = f64> + Clone) -> Value {
+    let [low, median, high] = long_quantiles(rates, [0.05, 0.5, 0.95]);
+    if median.is_nan() {
         return not_assessed(label, "nothing usable");
     }
-    let [low, median, high] = [0.05, 0.5, 0.95].map(|share| quantile_in_place(&mut rates, share));
     let detail = format!("90 % within {low:.0}–{high:.0}");
     json!({ "label": label, "value": format!("{median:.0}"), "unit": unit, "detail": detail })
 }

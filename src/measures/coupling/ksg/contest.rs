@@ -13,7 +13,7 @@ use crate::dsp::random::Random;
 use crate::{Progress, Result};
 
 /// Two rough estimates that differ by less than this many of their errors are a close call.
-const CLOSE_CALL_ERRORS: f64 = 4.5;
+const CLOSE_CALL_ERRORS: f64 = 6.0;
 
 /// Whether a [`Contest`] may screen columns that are taken from these series.
 pub(crate) fn can_be_screened(series: &[&[i32]]) -> bool {

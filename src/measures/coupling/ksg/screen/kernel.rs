@@ -28,7 +28,6 @@ pub(super) enum Space<'a> {
     },
 }
 
-#[derive(Clone, Copy, Default)]
 pub(super) struct LaneCounts {
     pub radius: Lanes,
     pub z: Lanes,
@@ -57,8 +56,8 @@ fn fixed_b<S: Simd>(
     k: usize,
 ) -> Vec<LaneCounts> {
     let none_yet = stages_for(k, i16x16::splat(simd, 0), i16x16::splat(simd, i16::MAX));
-    let mut counts = vec![LaneCounts::default(); points];
-    for (query, counts) in counts.iter_mut().enumerate() {
+    let mut counts = Vec::with_capacity(points);
+    for query in 0..points {
         let around = by_bz.around(query);
         let radius = match none_yet[..] {
             [only] => kth_nearest(simd, only, around, a, query),
@@ -70,7 +69,7 @@ fn fixed_b<S: Simd>(
             Some(by_z) => count_within(radius, by_z.around(query), a, query),
             None => [i16x16::splat(simd, points as i16 - 1), count_all_within(radius, a, query, points)],
         };
-        *counts = LaneCounts { radius: store(radius), z: store(z), az: store(az), bz: store(bz) };
+        counts.push(LaneCounts { radius: store(radius), z: store(z), az: store(az), bz: store(bz) });
     }
     counts
 }
@@ -79,9 +78,9 @@ fn fixed_b<S: Simd>(
 fn both_varying<S: Simd>(simd: S, [a, b]: [&Column; 2], by_z: &Order, points: usize, k: usize) -> Vec<LaneCounts> {
     let zero = i16x16::splat(simd, 0);
     let none_yet = stages_for(k, zero, i16x16::splat(simd, i16::MAX));
-    let mut counts = vec![LaneCounts::default(); points];
+    let mut counts = Vec::with_capacity(points);
     let mut distances = vec![[[zero; 3]; GROUP]; points.div_ceil(GROUP)];
-    for (query, counts) in counts.iter_mut().enumerate() {
+    for query in 0..points {
         let around = by_z.around(query);
         let (radius, visited) = match none_yet[..] {
             [only] => visit(only, around, [a, b], query, &mut distances),
@@ -95,7 +94,7 @@ fn both_varying<S: Simd>(simd: S, [a, b]: [&Column; 2], by_z: &Order, points: us
                 bz -= radius.simd_gt(distances[place][2]).to_vector();
             });
         }
-        *counts = LaneCounts { radius: store(radius), z: store(z), az: store(az), bz: store(bz) };
+        counts.push(LaneCounts { radius: store(radius), z: store(z), az: store(az), bz: store(bz) });
     }
     counts
 }

@@ -65,18 +65,16 @@ fn no_distances(points: usize, width: usize) -> Vec<i16> {
 /// Sorts the lists of [`LANES`] queries at once. The distances are symmetric, so theirs stand side by side in each row.
 #[inline(always)]
 fn sorted_keys<S: Simd>(simd: S, distances: &[i16], width: usize) -> Vec<Keys> {
-    let mut sorted = vec![[0; LANES]; width * width / LANES];
+    let mut sorted = Vec::with_capacity(width * width / LANES);
     let mut keys = [u16x16::splat(simd, u16::MAX); MOST_POINTS];
-    for (first, sorted) in (0..width).step_by(LANES).zip(sorted.chunks_exact_mut(width)) {
+    for first in (0..width).step_by(LANES) {
         for (point, key) in keys[..width].iter_mut().enumerate() {
             let distance = i16x16::from_slice(simd, &distances[point * width + first..][..LANES]);
             let leading = (distance.cast_unsigned() >> IGNORED_BITS).min(u16::MAX >> POINT_BITS);
             *key = (leading << POINT_BITS) | point as u16;
         }
         sort(&mut keys, width);
-        for (sorted, key) in sorted.iter_mut().zip(&keys) {
-            key.store_array(sorted);
-        }
+        sorted.extend(keys[..width].iter().map(|key| *key.as_array()));
     }
     sorted
 }
