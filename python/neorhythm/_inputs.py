@@ -27,6 +27,9 @@ Source: TypeAlias = "PathLike | Recording | Marks | Any"
 
 # No heart slows at every one of this many beats in a row.
 LONGEST_RISE = 30
+# Within these limits such an array may still be a made-up ramp of intervals.
+LARGEST_RISE = 5
+LONGEST_INTERVAL_MS = 3000
 # Fewer values than this hold too few heartbeats to be recognised as an ECG.
 SHORTEST_WAVEFORM = 2000
 
@@ -192,10 +195,13 @@ class _Inputs:
         if (valid < 0).any():
             raise NeorhythmError(f"an array is read as RR intervals, and this one has negative values; {advice}")
         if kind is None and len(valid) > LONGEST_RISE and (np.diff(valid) > 0).all():
-            raise NeorhythmError(
+            doubt = (
                 'an array is read as RR intervals, and this one only rises; pass kind="beats" if it holds the times of '
                 'beats, or else kind="rr"'
             )
+            if valid[-1] > min(LARGEST_RISE * valid[0], LONGEST_INTERVAL_MS):
+                raise NeorhythmError(doubt)
+            self.notes.append((True, doubt))
         is_open = kind is None and self.marks.unit is None
         # Under a heading that says nothing, the reader tells an ECG in a converter's steps from intervals.
         heading = "value" if is_open and len(valid) >= SHORTEST_WAVEFORM else "rr"

@@ -225,6 +225,11 @@ def test_a_heading_that_is_a_number_is_no_interval():
     assert nr.beats(pd.DataFrame({"412": [400, 410, 405]}))["rr_ms"].dropna().tolist() == [400, 410, 405]
 
 
+def test_a_ramp_of_possible_intervals_is_doubted_and_still_read():
+    with pytest.warns(nr.NeorhythmWarning, match="only rises"):
+        assert nr.beats(np.linspace(380, 420, 900))["rr_ms"].mean() == pytest.approx(400)
+
+
 def test_signals_of_different_lengths_are_doubted(infant):
     with pytest.warns(nr.NeorhythmWarning, match="resp lasts 150 s and ecg lasts 180 s"):
         nr.info(nr.Recording(ecg=infant.ecg, resp=(infant.resp[0], 60)))

@@ -64,10 +64,29 @@ impl Physiology {
         self.reviewed.rejected = sieve.rejected.into_iter().map(cut).collect();
         let (confirmed, rejected) = (self.confirmed_count(), self.reviewed.rejected.len());
         if confirmed + rejected > 0 {
-            let outcome = if rejected > 0 { "; a rejected event and its values count in no result" } else { "" };
+            let outcome = if rejected > 0 { "; a rejected event is in no count or rate of events" } else { "" };
             self.notes.say(format!("events confirmed in review: {confirmed}, and rejected: {rejected}{outcome}"));
         }
         warn_of_unmatched(&self.reviewed.unmatched, &mut self.notes);
+        self.warn_of_standing_twins();
+    }
+
+    /// The beats and the monitor's trend can show one slowing as two events, and a verdict is on one of them.
+    fn warn_of_standing_twins(&mut self) {
+        let is_slowing = |event: &&Event| matches!(event.kind, EventKind::Bradycardia | EventKind::TrendBradycardia);
+        let is_twin = |event: &&Event| {
+            let mut rejected = self.reviewed.rejected.iter().filter(is_slowing);
+            event.review != Decision::Confirmed && rejected.any(|other| !other.span.intersect(event.span).is_empty())
+        };
+        let twins = self.events.iter().filter(is_slowing).filter(is_twin);
+        if let (Some(first), count) = (twins.clone().next(), twins.count()) {
+            self.notes.warn(format!(
+                "{} from {:.1} s on overlapped a rejected one that was found in the other signal (the beats or the heart \
+                 rate trend), and still counted, also in combined events; confirm or reject each in review",
+                counted(count, "bradycardia"),
+                first.span.start_s
+            ));
+        }
     }
 }
 

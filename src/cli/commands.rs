@@ -75,7 +75,7 @@ enum Command {
     /// Check and correct beats, breaths and events in a browser
     #[command(after_help = "Example:\n  neorhythm review infant1_ecg")]
     Review(review::Review),
-    /// Run one of the papers' analyses on a cohort
+    /// Run a study on a cohort: a published analysis, a comparison of your own, or the hours before an event
     #[command(
         after_help = "Example:\n  neorhythm study sepsis-hrv cohort.csv --out results\n  neorhythm study sepsis-hrv cohort.xlsx --case infected --control well"
     )]

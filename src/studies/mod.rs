@@ -1,4 +1,4 @@
-//! The papers' analyses on a cohort, in memory: a folder a paper, and beside them what they share.
+//! Analyses of a cohort, in memory: a folder a study, and beside them what they share.
 //!
 //! A study is a group of settings that implements [`Protocol`]. Its files compute typed results, and its `page`
 //! folder words and draws them. The list at the end of this file names every study.

@@ -53,7 +53,7 @@ pub(super) fn add(row: &mut Row, physiology: &Physiology, spans: &Spans, setting
 impl Physiology {
     /// The time in `spans` in which a bradycardia could have been seen, and a stop in breathing. Each is `None` without
     /// its beats or breaths.
-    fn readable_s(&self, spans: &Spans) -> [Option<f64>; 2] {
+    pub fn readable_s(&self, spans: &Spans) -> [Option<f64>; 2] {
         let outside = |lost: &Spans| spans.iter().fold(0.0, |sum, span| sum + lost.complement(span).total_s());
         let has_breaths = self.breaths.as_ref().is_some_and(|breaths| breaths.len() > 0);
         [

@@ -79,6 +79,23 @@ fn first(table: &Table, column: &str) -> f64 {
 }
 
 #[test]
+fn a_trend_bradycardia_that_outlives_a_rejected_one_is_warned_of_until_it_has_a_verdict() {
+    let Review { mut input, settings, _folder, .. } = review();
+    let row = |second: u32| format!("{second},{},95\n", if (103..112).contains(&second) { 70 } else { 150 });
+    let trends = _folder.path().join("monitor.csv");
+    std::fs::write(&trends, format!("time_s,HR,SpO2\n{}", (0..300).map(row).collect::<String>())).unwrap();
+    input.hr = Some(trends.to_string_lossy().into_owned());
+    let (session, _) = Session::open(&input, &settings, &Progress::default()).unwrap();
+    let mut review = Review { session, input, settings, _folder };
+    let warns = |review: &Review| review.analysis().notes().iter().any(|note| note.text.contains("still counted"));
+
+    review.judge(EventKind::Bradycardia, Decision::Rejected);
+    assert!(warns(&review));
+    review.judge(EventKind::TrendBradycardia, Decision::Confirmed);
+    assert!(!warns(&review));
+}
+
+#[test]
 fn a_rejected_bradycardia_counts_nowhere_and_its_apnoea_keeps_its_verdict_as_a_pause() {
     let mut review = review();
     assert_eq!(first(&review.analysis().summary(), "abd_10s_events"), 1.0);

@@ -140,7 +140,7 @@ pub(super) fn quality(physiology: &Physiology) -> Value {
     let changes = [
         (labelled(Label::Inserted), "beat", "inserted"),
         (beats.removed_s.len(), "beat", "removed"),
-        (labelled(Label::Manual), "beat", "added in review"),
+        (labelled(Label::Manual), "beat", "set in review"),
         (labelled(Label::Replaced), "interval", "replaced"),
         (labelled(Label::Rejected), "interval", "rejected"),
     ];

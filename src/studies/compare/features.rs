@@ -8,7 +8,7 @@ use crate::events::windows::WindowLength;
 use crate::measures::counts::COUNTS;
 use crate::measures::hrv::long_term::{self, LongTermSettings};
 use crate::measures::{Scale, Selection, catalogue};
-use crate::recording::{Cell, EventKind, Row, Span, Spans, Table};
+use crate::recording::{Cell, EventKind, Row, Span, Table};
 use crate::{Error, Progress, Result};
 
 #[derive(Serialize, Deserialize)]
@@ -240,17 +240,13 @@ fn in_words(keys: &Keys) -> String {
 
 /// The time in which an event of this kind could have been seen.
 fn observed_s(physiology: &Physiology, kind: EventKind) -> f64 {
-    let Physiology { span, beats, trends, .. } = physiology;
+    let Physiology { span, trends, .. } = physiology;
+    let [heart_s, breathing_s] = physiology.readable_s(&[*span].into_iter().collect());
     match kind {
         EventKind::Desaturation => trends.spo2.as_ref().map_or(0.0, |trend| trend.valid_s(*span)),
         EventKind::TrendBradycardia => trends.heart.as_ref().map_or(0.0, |trend| trend.valid_s(*span)),
-        EventKind::Bradycardia => {
-            let readable: Spans = physiology.unreadable_ecg.complement(*span);
-            let seen = |interval: Span| readable.inside(interval).map(Span::duration_s).sum::<f64>();
-            let intervals = (0..beats.len()).filter(|&index| !beats.rr_ms[index].is_nan());
-            intervals.map(|index| seen(beats.interval_span(index))).sum()
-        }
-        _ => physiology.unreadable_breathing.complement(*span).total_s(),
+        EventKind::Bradycardia => heart_s.unwrap_or(0.0),
+        _ => breathing_s.unwrap_or(0.0),
     }
 }
 
