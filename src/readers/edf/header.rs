@@ -179,7 +179,7 @@ fn calibrate([physical_min, physical_max, digital_min, digital_max]: [Option<f64
 }
 
 fn three_numbers(text: &str) -> Option<[u8; 3]> {
-    text.split(['.', ':']).map(|part| part.trim().parse().ok()).collect::<Option<Vec<_>>>()?.try_into().ok()
+    text.split(['.', ':']).map(|part| part.trim().parse::<u8>().ok()).collect::<Option<Vec<_>>>()?.try_into().ok()
 }
 
 /// The field is never quoted back, since a date can identify a patient.
