@@ -53,7 +53,7 @@ def test_the_page_gives_the_tables_numbers_and_every_figure(results, visit):
     assert float(sampen) == pytest.approx(float(summary["sampen"]), rel=0.005)
 
     titles = " ".join(page.locator("figure:visible:has(.main-svg) h3").all_inner_texts())
-    assert all(word in titles for word in ["Spectrum", "histogram", "Poincaré", "DFA", "R² map", "Transfer entropy"])
+    assert all(word in titles for word in ["spectrum", "histogram", "Poincaré", "DFA", "R² map", "Transfer entropy"])
     assert page.inner_text("body").count("not a medical device") == 1
     assert page.locator("#methods .references li").count() >= 5
 
