@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from typing import TypeVar
 
 from . import _native
@@ -40,14 +40,14 @@ def interruptibly(work: Callable[[_native.Progress], T], steps: float = float("i
         except BaseException as error:
             outcome.set_exception(error)
 
-    thread = threading.Thread(target=run, name="neorhythm", daemon=True)
-    thread.start()
+    threading.Thread(target=run, name="neorhythm", daemon=True).start()
     try:
         # In steps, since on Windows a signal does not end a wait.
-        while thread.is_alive():
-            thread.join(POLL_S)
+        while not outcome.done():
+            wait([outcome], POLL_S)
     except BaseException:
         progress.cancel()
-        thread.join(GRACE_S)
+        # Not a join, which returns at once after an interrupted one. Work that ends while Python exits can crash it.
+        wait([outcome], GRACE_S)
         raise
     return outcome.result()

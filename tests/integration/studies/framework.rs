@@ -70,7 +70,7 @@ fn recordings_that_cannot_be_used_are_listed_and_the_study_goes_on() {
     write_sheet(path, "group", |infant| if infant == 7 { "" } else { ["b", "a"][usize::from(infant < 4)] }.into());
     let ended = neorhythm(path, &format!("{STUDY} --case A --control b"));
     assert_eq!(ended.code, Some(1), "{}", ended.said);
-    assert!(ended.said.contains("rr8: excluded: no run"));
+    assert!(ended.said.contains("rr8: excluded: there is no run"));
     let excluded = read_rows(path.join("out/excluded.csv"));
     assert_eq!(find(&excluded, "recording", "rr7")["reason"], "the sheet gives no group");
     assert!(find(&excluded, "recording", "rr8")["reason"].ends_with("the longest has 3000"));
@@ -81,7 +81,7 @@ fn recordings_that_cannot_be_used_are_listed_and_the_study_goes_on() {
 
     fs::remove_file(path.join("rr6.csv")).unwrap();
     let errors = neorhythm(path, &format!("{STUDY} --case A --control b")).said;
-    assert!(errors.contains("too few infants: cases 4, controls 2") && errors.contains("\n  rr8: no run"), "{errors}");
+    assert!(errors.contains("too few infants: cases 4, controls 2") && errors.contains("\n  rr8: there is no run"), "{errors}");
 }
 
 #[test]
