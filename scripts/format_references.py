@@ -47,7 +47,8 @@ def wfdb_marks(path: Path) -> Iterator[Row]:
 def edf_content(path: Path) -> Iterator[Row]:
     """The signals and annotations of an EDF or BDF file."""
     edf = edfio.read_bdf(path) if path.suffix == ".bdf" else edfio.read_edf(path)
-    for index, signal in enumerate(edf.signals):
+    signals: tuple[edfio.EdfSignal | edfio.BdfSignal, ...] = edf.signals
+    for index, signal in enumerate(signals):
         yield str(index), signal.sampling_frequency, signal.data
     if marks := edf.annotations:
         details = sum((mark.duration or 0) + len(mark.text) for mark in marks)

@@ -81,7 +81,10 @@ fn recordings_that_cannot_be_used_are_listed_and_the_study_goes_on() {
 
     fs::remove_file(path.join("rr6.csv")).unwrap();
     let errors = neorhythm(path, &format!("{STUDY} --case A --control b")).said;
-    assert!(errors.contains("too few infants: cases 4, controls 2") && errors.contains("\n  rr8: there is no run"), "{errors}");
+    assert!(
+        errors.contains("too few infants: cases 4, controls 2") && errors.contains("\n  rr8: there is no run"),
+        "{errors}"
+    );
 }
 
 #[test]
