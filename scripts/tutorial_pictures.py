@@ -56,7 +56,7 @@ def follow_the_steps(page: Page) -> None:
     expect(page.locator(".command")).to_contain_text("sdnn_ms")
     print(page.inner_text(".command"))
     # The temporary folder stands for a user's own.
-    page.locator(".root").evaluate(r"(it) => { it.textContent = 'C:\\Users\\Alex'; }")
+    page.locator(".root").evaluate(r"(it) => { it.textContent = 'C:\\Users\\Home'; }")
     take(page, "analysis", 912)
 
     press(page, "Run")
@@ -90,7 +90,7 @@ def main() -> None:
     PICTURES.mkdir(exist_ok=True)
     expect.set_options(timeout=PATIENCE_MS)
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
-        home = Path(scratch) / "Alex"
+        home = Path(scratch) / "Home"
         for name in ["Desktop", "Documents", "Downloads"]:
             (home / name).mkdir(parents=True)
         with subprocess.Popen([BINARY, "app", home, "--no-open"], stdout=subprocess.PIPE, text=True) as app:

@@ -19,7 +19,7 @@ PLANTED_MS = 30
 @pytest.fixture
 def ward(tmp_path):
     """Six lists of intervals, in a folder whose name needs quotes."""
-    folder = tmp_path / "home" / "Jo's ward"
+    folder = tmp_path / "home" / "Kids' ward"
     folder.mkdir(parents=True)
     for infant in range(6):
         path = folder / f"baby{infant}.csv"
@@ -39,7 +39,7 @@ def click(page, name, step=None):
 
 
 def enter(visit, app, step="recordings", **options):
-    return visit(f"{app.url}#step={step}&folder=Jo's+ward", **options)
+    return visit(f"{app.url}#step={step}&folder=Kids'+ward", **options)
 
 
 def cell(page, column, row):
@@ -79,7 +79,7 @@ def test_from_an_empty_start_to_a_comparison(start_app, visit, ward, infant, sev
     shutil.copy(seventy_hours[0], ward / "long.csv")
     page = visit(start_app(ward.parent).url)
     expect(page.get_by_role("button", name="Run the demo")).to_be_visible()
-    click(page, "Jo's ward")
+    click(page, "Kids' ward")
     expect(page.get_by_text("9 files here")).to_be_visible()
     click(page, "Use this folder", "recordings")
 
@@ -210,7 +210,7 @@ def test_every_step_works_by_keyboard_at_tablet_width(start_app, visit, ward):
             at(page, step)
             assert page.evaluate("document.documentElement.scrollWidth") <= TABLET["viewport"]["width"]
 
-    reach("Jo's ward")
+    reach("Kids' ward")
     expect(page.get_by_text("6 files here")).to_be_visible()
     reach("Use this folder", step="recordings")
     expect(page.locator("#tally")).to_contain_text("6 ready")
@@ -247,7 +247,7 @@ def test_a_thousand_recordings_are_listed_and_only_those_in_view_are_read(start_
     page = visit(start_app(ward.parent).url)
     read = []
     page.on("request", lambda request: "api/glimpse" in request.url and read.append(request))
-    page.evaluate("location.hash = `step=recordings&folder=Jo's+ward`")
+    page.evaluate("location.hash = `step=recordings&folder=Kids'+ward`")
     expect(page.locator("#tally")).to_have_text("1,000 recordings: 25 ready, 975 not yet checked.")
     assert len(read) == page.locator("tbody tr").count() == 25
     click(page, "Next page")
