@@ -110,7 +110,7 @@ pub fn cmi_test(
     let columns = grid::on_grid(&standardised_columns(x, y, z, k)?, dither_sd, &mut random);
     let z: Vec<&[i32]> = columns[2..].iter().map(Vec::as_slice).collect();
     let shuffles = (0..surrogates).map(|_| Version::shuffling(&columns[0], &mut random));
-    let versions = std::iter::once(Version::of(vec![columns[0].clone()])).chain(shuffles);
+    let versions = std::iter::once(Version::of([&columns[0][..]])).chain(shuffles);
     let mut null = Estimator::new(&columns[1], &z, k).estimates(versions, progress)?;
     progress.done()?;
     let value = null.remove(0);

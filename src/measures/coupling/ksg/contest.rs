@@ -3,73 +3,66 @@
 
 use std::cell::OnceCell;
 use std::ops::Range;
-
-use fearless_simd::Level;
+use std::sync::Arc;
 
 use super::plain::{self, harmonic_numbers};
-use super::screen::{self, Rough, Screen};
-use super::{Estimator, Version, shuffled, single};
+use super::screen::{Radii, Rough, Screen};
+use super::{Estimator, Version, shuffled};
 use crate::dsp::random::Random;
 use crate::{Progress, Result};
 
 /// Two rough estimates that differ by less than this many of their errors are a close call.
 const CLOSE_CALL_ERRORS: f64 = 6.0;
 
-/// Whether a [`Contest`] may screen columns that are taken from these series.
-pub(crate) fn can_be_screened(series: &[&[i32]]) -> bool {
-    series.iter().all(|series| screen::suits(series))
-}
-
 enum Method<'a> {
-    Screened(Screen),
+    Screened(Arc<Screen>),
     Exact(Estimator<'a>),
 }
 
 /// Estimates of I(A;B|Z) for versions of A, numbered in the order of their entry.
 pub(crate) struct Contest<'a> {
     method: Method<'a>,
-    level: Level,
     b: &'a [i32],
-    z: Vec<&'a [i32]>,
+    conditioned: bool,
     k: usize,
     harmonic: Vec<f64>,
-    entries: Vec<Entry>,
+    entries: Vec<Entry<'a>>,
 }
 
-struct Entry {
+struct Entry<'a> {
     rough: Rough,
     /// `None` if the estimate was exact from the start.
-    version: Option<Version>,
+    screened: Option<(Version<'a>, Radii)>,
     exact: OnceCell<f64>,
 }
 
 impl<'a> Contest<'a> {
-    /// The columns are as [`Estimator`] takes them, and `screened` is from [`can_be_screened`].
-    pub fn new(b: &'a [i32], z: &[&'a [i32]], k: usize, screened: bool) -> Self {
-        let level = crate::dsp::simd::level();
-        let method = match screened {
-            true => Method::Screened(Screen::new(level, b, z)),
-            false => Method::Exact(Estimator::new(b, z, k)),
-        };
-        Self { method, level, b, z: z.to_vec(), k, harmonic: harmonic_numbers(b.len()), entries: Vec::new() }
+    /// The columns are as [`Estimator`] takes them. `screen` is of the same columns, if they suit one.
+    pub fn new(b: &'a [i32], z: &[&'a [i32]], k: usize, screen: Option<Arc<Screen>>) -> Self {
+        let method = screen.map_or_else(|| Method::Exact(Estimator::new(b, z, k)), Method::Screened);
+        Self { method, b, conditioned: !z.is_empty(), k, harmonic: harmonic_numbers(b.len()), entries: Vec::new() }
     }
 
     /// A version in which `a` and B are each shuffled.
-    pub fn shuffling_both(&self, a: &[i32], random: &mut Random) -> Version {
+    pub fn shuffling_both(&self, a: &[i32], random: &mut Random) -> Version<'a> {
         // Without a Z only their order relative to each other counts, and one shuffle does the work of two.
-        Version { b: (!self.z.is_empty()).then(|| shuffled(self.b, random)), ..Version::shuffling(a, random) }
+        Version { b: self.conditioned.then(|| shuffled(self.b, random)), ..Version::shuffling(a, random) }
     }
 
     /// Gives the numbers of the new entries. `progress` is only checked.
-    pub fn enter(&mut self, versions: impl IntoIterator<Item = Version>, progress: &Progress) -> Result<Range<usize>> {
+    pub fn enter(
+        &mut self,
+        versions: impl IntoIterator<Item = Version<'a>>,
+        progress: &Progress,
+    ) -> Result<Range<usize>> {
         let first = self.entries.len();
-        let entry = |rough, version| Entry { rough, version, exact: OnceCell::new() };
+        let entry = |rough, screened| Entry { rough, screened, exact: OnceCell::new() };
         match &self.method {
             Method::Screened(screen) => {
                 progress.check()?;
                 let versions: Vec<Version> = versions.into_iter().collect();
                 let estimates = screen.estimates(&versions, self.k, &self.harmonic).into_iter().zip(versions);
-                self.entries.extend(estimates.map(|(rough, version)| entry(rough, Some(version))));
+                self.entries.extend(estimates.map(|((rough, radii), version)| entry(rough, Some((version, radii)))));
             }
             Method::Exact(estimator) => {
                 let estimates = estimator.estimates(versions, progress)?.into_iter();
@@ -84,12 +77,9 @@ impl<'a> Contest<'a> {
     }
 
     pub fn nats(&self, entry: usize) -> f64 {
-        let Entry { rough, version, exact } = &self.entries[entry];
-        let Some(Version { a, b }) = version else { return rough.nats };
-        *exact.get_or_init(|| {
-            let counts = single::count(self.level, a, b.as_deref().unwrap_or(self.b), &self.z, self.k);
-            plain::from_counts(counts, self.k, &self.harmonic)
-        })
+        let Entry { rough, screened, exact } = &self.entries[entry];
+        let (Method::Screened(screen), Some((version, radii))) = (&self.method, screened) else { return rough.nats };
+        *exact.get_or_init(|| plain::from_counts(screen.exact_counts(version, radii, self.k), self.k, &self.harmonic))
     }
 
     /// Whether `entry` is at least `other`, or `None` if only their exact estimates can tell.

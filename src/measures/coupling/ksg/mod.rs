@@ -7,9 +7,10 @@ mod nearest;
 mod neighbours;
 pub(super) mod plain;
 mod screen;
-mod single;
 #[cfg(test)]
 mod tests;
+
+use std::borrow::Cow;
 
 use fearless_simd::Level;
 use rand::RngExt;
@@ -17,9 +18,10 @@ use rayon::prelude::*;
 
 use crate::dsp::random::Random;
 use crate::{Progress, Result};
-pub(super) use contest::{Contest, can_be_screened};
+pub(super) use contest::Contest;
 use kernel::{LANES, LaneCounts, Lanes, Versions};
 use neighbours::Neighbours;
+pub(super) use screen::Screen;
 
 /// This many estimates cost no more than one.
 pub(super) const BATCH: usize = LANES;
@@ -34,19 +36,19 @@ const PAIRS_IN_PIECE: usize = 1 << 18;
 const BATCHES_IN_PASS: usize = 16;
 
 /// The A, and perhaps the B, of one estimate.
-pub(super) struct Version {
-    a: Vec<Vec<i32>>,
+pub(super) struct Version<'a> {
+    a: Vec<Cow<'a, [i32]>>,
     b: Option<Vec<i32>>,
 }
 
-impl Version {
+impl<'a> Version<'a> {
     /// Among the versions of one call, A has the same number of columns.
-    pub fn of(a: Vec<Vec<i32>>) -> Self {
-        Self { a, b: None }
+    pub fn of(a: impl IntoIterator<Item = &'a [i32]>) -> Self {
+        Self { a: a.into_iter().map(Cow::Borrowed).collect(), b: None }
     }
 
     pub fn shuffling(a: &[i32], random: &mut Random) -> Self {
-        Self::of(vec![shuffled(a, random)])
+        Self { a: vec![shuffled(a, random).into()], b: None }
     }
 }
 
@@ -84,7 +86,11 @@ impl<'a> Estimator<'a> {
     }
 
     /// One estimate a version. `progress` is only checked.
-    pub fn estimates(&self, versions: impl IntoIterator<Item = Version>, progress: &Progress) -> Result<Vec<f64>> {
+    pub fn estimates<'v>(
+        &self,
+        versions: impl IntoIterator<Item = Version<'v>>,
+        progress: &Progress,
+    ) -> Result<Vec<f64>> {
         let mut versions = versions.into_iter();
         let mut batches = std::iter::from_fn(|| Batch::take(&mut versions)).fuse().peekable();
         let mut estimates = Vec::new();
@@ -146,17 +152,18 @@ struct Batch {
 }
 
 impl Batch {
-    fn take(versions: &mut impl Iterator<Item = Version>) -> Option<Self> {
+    fn take<'v>(versions: &mut impl Iterator<Item = Version<'v>>) -> Option<Self> {
         let versions: Vec<Version> = versions.take(LANES).collect();
         let columns_of_a = 0..versions.first()?.a.len();
-        let a = columns_of_a.map(|column| side_by_side(versions.iter().map(|version| &version.a[column]).collect()));
-        let b: Option<Vec<_>> = versions.iter().map(|version| version.b.as_ref()).collect();
+        let a =
+            columns_of_a.map(|column| side_by_side(versions.iter().map(|version| &version.a[column][..]).collect()));
+        let b: Option<Vec<_>> = versions.iter().map(|version| version.b.as_deref()).collect();
         Some(Self { a: a.collect(), b: b.map(side_by_side), count: versions.len() })
     }
 }
 
 /// Spare lanes repeat the first, so that they never prolong a search.
-fn side_by_side(columns: Vec<&Vec<i32>>) -> Vec<Lanes> {
+fn side_by_side(columns: Vec<&[i32]>) -> Vec<Lanes> {
     let mut rows: Vec<Lanes> = columns[0].iter().map(|&value| Lanes([value; LANES])).collect();
     for (lane, column) in columns.iter().enumerate().take(LANES).skip(1) {
         rows.iter_mut().zip(*column).for_each(|(row, &value)| row.0[lane] = value);

@@ -11,8 +11,22 @@ pub(super) fn slices<T>(columns: &[Vec<T>]) -> Vec<&[T]> {
     columns.iter().map(Vec::as_slice).collect()
 }
 
-pub(super) fn as_floats(columns: &[Vec<i32>]) -> Vec<Vec<f64>> {
-    columns.iter().map(|column| column.iter().copied().map(f64::from).collect()).collect()
+pub(super) fn owning(a: Vec<Vec<i32>>, b: Option<Vec<i32>>) -> Version<'static> {
+    Version { a: a.into_iter().map(Cow::Owned).collect(), b }
+}
+
+/// The plain twin's counts of each point, once every value is `placed`.
+pub(super) fn plain_counts(
+    version: &Version,
+    b: &[i32],
+    z: &[Vec<i32>],
+    k: usize,
+    placed: fn(i32) -> i32,
+) -> Vec<plain::Counts> {
+    let floats = |column: &[i32]| column.iter().map(|&value| f64::from(placed(value))).collect::<Vec<_>>();
+    let a: Vec<_> = version.a.iter().map(|column| floats(column)).collect();
+    let (b, z) = (floats(version.b.as_deref().unwrap_or(b)), z.iter().map(|column| floats(column)).collect::<Vec<_>>());
+    (0..b.len()).map(|query| plain::count(&slices(&a), &b, &slices(&z), k, query)).collect()
 }
 
 fn plus(series: &[f64], weight: f64, other: &[f64]) -> Vec<f64> {
@@ -58,7 +72,7 @@ fn both_estimators_equal_jidt_on_the_santa_fe_recording() {
         assert_close(plain::estimate(&slices(&columns[..2]), &columns[2], &slices(&columns[3..]), 10), expected, 1e-9);
         let placed = grid::on_grid(&columns, 0.0, &mut stream(0, "test", 0));
         let estimator = Estimator::new(&placed[2], &slices(&placed[3..]), 10);
-        let fast = estimator.estimates([Version::of(placed[..2].to_vec())], &Progress::default()).unwrap();
+        let fast = estimator.estimates([Version::of(slices(&placed[..2]))], &Progress::default()).unwrap();
         assert_close(fast[0], expected, 1e-4);
     }
 }
@@ -87,11 +101,13 @@ fn a_screened_contest_orders_its_entries_as_an_exact_one_does() {
         series[0][100..105].iter_mut().for_each(|value| *value += 8.0 * (run % 3) as f64);
         let series = series.map(|series| grid::standardised(&series).unwrap());
         let placed = grid::on_grid(&series, 1e-4, &mut stream(0, "test", run));
-        assert!(can_be_screened(&slices(&placed)));
+        assert!(placed.iter().all(|series| Screen::suits(series)));
         let (target, source) = (&placed[0], &placed[1]);
         let past = [&target[1..299], &target[..298]];
         let [screened, exact] = [true, false].map(|screened| {
-            let mut contest = Contest::new(&target[2..], &past[..run as usize % 3], 10, screened);
+            let (b, z) = (&target[2..], &past[..run as usize % 3]);
+            let mut contest =
+                Contest::new(b, z, 10, screened.then(|| Screen::new(crate::dsp::simd::level(), b, z).into()));
             let mut random = stream(1, "test", run);
             let versions: Vec<_> = (0..48).map(|_| contest.shuffling_both(&source[2..], &mut random)).collect();
             contest.enter(versions, &Progress::default()).unwrap();
@@ -128,13 +144,9 @@ proptest! {
             (0..count).map(|_| (0..points).map(&mut value).collect()).collect()
         };
         let (b, z) = (columns(1).remove(0), columns(z_columns));
-        let version = |_| Version { a: columns(a_columns), b: columns(1).pop().filter(|_| b_varies && z_columns > 0) };
+        let version = |_| owning(columns(a_columns), columns(1).pop().filter(|_| b_varies && z_columns > 0));
         let versions: Vec<Version> = (0..count).map(version).collect();
-        let plain_counts = |version: &Version| {
-            let [a, b, z] = [&version.a[..], &[version.b.clone().unwrap_or(b.clone())], &z].map(as_floats);
-            (0..points).map(|query| plain::count(&slices(&a), &b[0], &slices(&z), k, query)).collect::<Vec<_>>()
-        };
-        let expected: Vec<_> = versions.iter().map(plain_counts).collect();
+        let expected: Vec<_> = versions.iter().map(|version| plain_counts(version, &b, &z, k, |value| value)).collect();
 
         let batch = Batch::take(&mut versions.into_iter()).unwrap();
         for (name, level) in available_levels() {

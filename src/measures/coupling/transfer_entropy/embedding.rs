@@ -1,9 +1,12 @@
 //! Non-uniform embedding: the past values that say most about the target's present, chosen one by one (Montalto 2014).
 
+use std::cell::RefCell;
+use std::sync::Arc;
+
 use super::TransferEntropySettings;
 use crate::dsp::describe::{mean, quantile, standard_deviation};
 use crate::dsp::random::Random;
-use crate::measures::coupling::ksg::{BATCH, Contest, Version, can_be_screened};
+use crate::measures::coupling::ksg::{BATCH, Contest, Screen, Version};
 use crate::{Progress, Result};
 
 /// A past value of one series, by its lag in an [`Aligned`] pair.
@@ -14,6 +17,10 @@ pub(super) enum Term {
 }
 
 impl Term {
+    pub fn is_own(&self) -> bool {
+        matches!(self, Self::Target(_))
+    }
+
     /// The source's lags and the target's, each ascending.
     pub fn split(terms: &[Self]) -> (Vec<usize>, Vec<usize>) {
         let (mut source, mut target) = (Vec::new(), Vec::new());
@@ -31,20 +38,29 @@ impl Term {
 
 /// A source and a target paired sample by sample. Every column leaves out the first `longest_lag` pairs.
 pub(super) struct Aligned<'a> {
-    source: &'a [i32],
+    /// Twice over, so that any circular shift is a slice.
+    source: Vec<i32>,
     target: &'a [i32],
     longest_lag: usize,
-    screened: bool,
+    suits_screen: bool,
+    /// The latest screen that was given only the target's own past, which both tests are likely to ask for again.
+    kept: RefCell<Option<(Vec<Term>, Arc<Screen>)>>,
 }
 
 impl<'a> Aligned<'a> {
     /// Pairs target(n) with source(n - offset).
-    pub fn new(source: &'a [i32], target: &'a [i32], offset: i64, longest_lag: usize) -> Self {
+    pub fn new(source: &[i32], target: &'a [i32], offset: i64, longest_lag: usize) -> Self {
         let lost = offset.unsigned_abs() as usize;
         let (early, late) = (0..target.len() - lost, lost..target.len());
         let (of_source, of_target) = if offset < 0 { (late, early) } else { (early, late) };
         let (source, target) = (&source[of_source], &target[of_target]);
-        Self { source, target, longest_lag, screened: can_be_screened(&[source, target]) }
+        Self {
+            source: source.repeat(2),
+            target,
+            longest_lag,
+            suits_screen: Screen::suits(source) && Screen::suits(target),
+            kept: RefCell::default(),
+        }
     }
 
     /// The number of pairs.
@@ -52,30 +68,40 @@ impl<'a> Aligned<'a> {
         self.target.len()
     }
 
-    pub fn present(&self) -> &'a [i32] {
+    pub fn present(&self) -> &[i32] {
         self.column(Term::Target(0))
     }
 
-    pub fn column(&self, term: Term) -> &'a [i32] {
+    pub fn column(&self, term: Term) -> &[i32] {
         let (series, lag) = match term {
-            Term::Source(lag) => (self.source, lag),
+            Term::Source(lag) => (&self.source[..], lag),
             Term::Target(lag) => (self.target, lag),
         };
         &series[self.longest_lag - lag..self.len() - lag]
     }
 
     /// For information about the target's present, given `terms`.
-    pub fn contest(&self, terms: impl IntoIterator<Item = Term>, k: usize) -> Contest<'a> {
-        let known: Vec<_> = terms.into_iter().map(|term| self.column(term)).collect();
-        Contest::new(self.present(), &known, k, self.screened)
+    pub fn contest(&self, terms: impl IntoIterator<Item = Term>, k: usize) -> Contest<'_> {
+        let mut terms: Vec<Term> = terms.into_iter().collect();
+        terms.sort_unstable();
+        let known: Vec<_> = terms.iter().map(|&term| self.column(term)).collect();
+        Contest::new(self.present(), &known, k, self.suits_screen.then(|| self.screen(terms, &known)))
+    }
+
+    fn screen(&self, terms: Vec<Term>, known: &[&[i32]]) -> Arc<Screen> {
+        let new = || Arc::new(Screen::new(crate::dsp::simd::level(), self.present(), known));
+        if !terms.iter().all(Term::is_own) {
+            return new();
+        }
+        let mut kept = self.kept.borrow_mut();
+        kept.take_if(|(given, _)| *given != terms);
+        Arc::clone(&kept.get_or_insert_with(|| (terms, new())).1)
     }
 
     /// The source's column at any lag, its end joined to its start.
-    pub fn source_at(&self, lag: usize) -> Vec<i32> {
-        let (before, from) = self.source.split_at((self.longest_lag + self.len() - lag % self.len()) % self.len());
-        let mut column = [from, before].concat();
-        column.truncate(self.len() - self.longest_lag);
-        column
+    pub fn source_at(&self, lag: usize) -> &[i32] {
+        let first = (self.longest_lag + self.len() - lag % self.len()) % self.len();
+        &self.source[first..][..self.len() - self.longest_lag]
     }
 }
 
@@ -99,7 +125,7 @@ pub(super) fn select(
     candidates.retain(|candidate| !terms.contains(candidate));
     loop {
         let mut contest = aligned.contest(terms.iter().copied(), settings.neighbours);
-        let versions = candidates.iter().map(|&term| Version::of(vec![aligned.column(term).to_vec()]));
+        let versions = candidates.iter().map(|&term| Version::of([aligned.column(term)]));
         let gains = contest.enter(versions, progress)?;
         // Of equal gains the first wins, so the target's own past comes before a copy of it in the source.
         let Some(best) = contest.best(gains) else { return Ok(Embedding { terms, refused: None }) };
@@ -141,7 +167,7 @@ fn beats_surrogates(
             return Ok(true);
         }
         let rough: Vec<f64> = null.iter().map(|&entry| contest.rough_nats(entry)).collect();
-        let far_above = mean(&rough) + settings.keep_at_once_sd * standard_deviation(&rough);
+        let far_above = mean(&rough) + settings.keep_at_once_after(null.len()) * standard_deviation(&rough);
         if at_most == 0 && contest.rough_nats(gain) > far_above {
             return Ok(true);
         }

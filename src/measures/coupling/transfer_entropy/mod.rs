@@ -11,6 +11,7 @@ mod validation;
 
 use rayon::prelude::*;
 
+use super::ksg::BATCH;
 use crate::recording::Measure;
 use crate::{Progress, Result};
 pub(super) use pair::Pair;
@@ -58,8 +59,9 @@ settings! {
         surrogates: usize = 100, 19..=10_000;
         /// A candidate is kept if it exceeds this quantile of its surrogates.
         keep_quantile: f64 = 0.95, 0.5..=1.0;
-        /// A candidate this many standard deviations above its first surrogates is kept without drawing the rest. Our
-        /// choice, for speed; 1000 in effect turns it off.
+        /// A candidate this many standard deviations above its first surrogates is kept without drawing the rest. Up to a
+        /// keep_quantile of 0.95, the limit falls to half as more are drawn. Our choice, for speed; 1000 in effect turns
+        /// it off.
         keep_at_once_sd: f64 = 6.0, 4.0..=1000.0;
         /// The minimum shift of the source for p_shift, in beats.
         min_shift_beats: usize = 20, 1..=10_000;
@@ -75,6 +77,13 @@ settings! {
 }
 
 impl TransferEntropySettings {
+    /// The limit in standard deviations once so many surrogates are `drawn`. The more there are, the better their spread
+    /// is known, and the fewer are left to overturn the verdict; but one or two can overturn it at a stricter quantile.
+    pub fn keep_at_once_after(&self, drawn: usize) -> f64 {
+        let least_share = if self.keep_quantile <= 0.95 { 0.5 } else { 1.0 };
+        self.keep_at_once_sd * (BATCH as f64 / drawn as f64).sqrt().max(least_share)
+    }
+
     /// How much further back than the target's own past the series at place `source` is read at this lag.
     pub fn source_offset(&self, source: usize, lag: usize) -> i64 {
         let looks_ahead = self.convention == Convention::Published && source == 0;

@@ -67,7 +67,7 @@ impl<'a> Pair<'a> {
     }
 
     /// All but `p_value`.
-    fn estimate(&self, source: usize, lag: usize, progress: &Progress) -> Result<Measure<Estimate>> {
+    fn estimate(&self, source: usize, lag: usize, progress: &Progress) -> Result<Measure<Estimate<'_>>> {
         let Request { settings, with_tests, .. } = self.request;
         if let Err(absent) = Self::check_length(self.series[0].len(), lag, settings) {
             return Ok(Err(absent));
@@ -81,7 +81,7 @@ impl<'a> Pair<'a> {
         let (mut te_nats, mut p_shift) = (0.0, Ok(1.0));
         if !source_lags.is_empty() {
             let mut contest = aligned.contest(target_lags.iter().copied().map(Term::Target), settings.neighbours);
-            let shifted = |shift| Version::of(source_lags.iter().map(|lag| aligned.source_at(lag + shift)).collect());
+            let shifted = |shift| Version::of(source_lags.iter().map(|lag| aligned.source_at(lag + shift)));
             let shifts = significance::random_shifts(aligned.len(), settings, &mut self.random("shifts", source, lag));
             let tested = shifts.iter().flatten().copied().filter(|_| with_tests);
             let entries = contest.enter(std::iter::once(0).chain(tested).map(shifted), progress)?;
@@ -100,7 +100,8 @@ impl<'a> Pair<'a> {
             p_value: untested.clone(),
             p_floor: untested,
         };
-        Ok(Ok(Estimate { lag, embedding, transfer }))
+        let search = lag.is_multiple_of(LAGS_SHARING_SHIFTS).then_some((aligned, embedding));
+        Ok(Ok(Estimate { lag, search, transfer }))
     }
 
     /// Gives `p_value` to estimates whose lags share the shifts of lag `first`.
@@ -113,10 +114,11 @@ impl<'a> Pair<'a> {
         if estimates.is_empty() {
             return Ok(());
         }
-        let chosen = estimates.iter().find(|estimate| estimate.lag == first).map(|estimate| &estimate.embedding);
+        let (aligned, chosen) = estimates.iter_mut().find_map(|estimate| estimate.search.take()).unzip();
         let offsets: Vec<i64> = estimates.iter().map(|it| settings.source_offset(source, it.lag - first)).collect();
-        let (aligned, random) = (self.aligned(source, first), self.random("embedding", source, first));
-        let tests = significance::calibrated(&aligned, chosen, &offsets, settings, &random, progress)?;
+        let (aligned, random) =
+            (aligned.unwrap_or_else(|| self.aligned(source, first)), self.random("embedding", source, first));
+        let tests = significance::calibrated(&aligned, chosen.as_ref(), &offsets, settings, &random, progress)?;
         for (Estimate { transfer, .. }, test) in estimates.into_iter().zip(tests) {
             (transfer.p_value, transfer.p_floor) = (Ok(test.p_value), Ok(test.p_floor));
         }
@@ -124,8 +126,9 @@ impl<'a> Pair<'a> {
     }
 }
 
-struct Estimate {
+struct Estimate<'a> {
     lag: usize,
-    embedding: Embedding,
+    /// Kept for the first lag of those that share their shifts.
+    search: Option<(Aligned<'a>, Embedding)>,
     transfer: Transfer,
 }

@@ -55,7 +55,7 @@ pub(super) fn calibrated(
     let (length, run) = (aligned.len(), settings.candidate_lags);
     let own_past = terms_without_source(aligned, chosen, settings, random, progress)?;
     let mut contest = aligned.contest(own_past, settings.test_neighbours.min(aligned.present().len() / 3));
-    let shifted = |earlier: usize| Version::of(vec![aligned.source_at(earlier + 1)]);
+    let shifted = |earlier: usize| Version::of([aligned.source_at(earlier + 1)]);
     let firsts = offsets.iter().map(|offset| offset.rem_euclid(length as i64) as usize);
 
     let spaced_runs = settings.surrogates + 1;
@@ -80,9 +80,8 @@ fn terms_without_source(
     progress: &Progress,
 ) -> Result<Vec<Term>> {
     // Until it tried a source term, that search took the very steps that a search without the source would.
-    let is_own = |term: &Term| matches!(term, Term::Target(_));
-    let settled = chosen.iter().flat_map(|chosen| chosen.terms.iter().copied().take_while(is_own)).collect();
-    if chosen.is_some_and(|chosen| chosen.terms.iter().chain(&chosen.refused).all(is_own)) {
+    let settled = chosen.iter().flat_map(|chosen| chosen.terms.iter().copied().take_while(Term::is_own)).collect();
+    if chosen.is_some_and(|chosen| chosen.terms.iter().chain(&chosen.refused).all(Term::is_own)) {
         return Ok(settled);
     }
     let own_past = (1..=settings.candidate_lags).map(Term::Target).collect();

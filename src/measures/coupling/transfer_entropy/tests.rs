@@ -237,3 +237,19 @@ fn segments_avoid_gaps_rejections_unreadable_breathing_and_changes_of_state() {
     breaths.labels[..200].fill(Label::Rejected);
     assert_eq!(starts(&find(Some(&breaths))), [times_s[550]]);
 }
+
+#[test]
+fn keeping_a_candidate_early_gives_what_drawing_every_surrogate_does() {
+    let [early, in_full] = [6.0, 1000.0].map(|keep_at_once_sd| {
+        let settings = TransferEntropySettings { keep_at_once_sd, ..Default::default() };
+        let request = Request { lags: &[0], with_tests: false, settings: &settings, seed: 0 };
+        let of_pair = |run: u64| {
+            // From no coupling to a clear one, so that some gains lie near each limit.
+            let (x, noise) = (autoregressive(0.5, white(300, 2 * run)), white(300, 2 * run + 1));
+            let y = (0..300).map(|at| noise[at] + 0.02 * run as f64 * x[at.saturating_sub(2)]).collect();
+            profile([&x, &autoregressive(0.5, y)], run, request, &Progress::default()).unwrap()
+        };
+        (0..20).map(of_pair).collect::<Vec<_>>()
+    });
+    assert_eq!(early, in_full);
+}

@@ -29,7 +29,8 @@ pub(super) fn estimation<'a>(estimates: impl Iterator<Item = &'a Estimate> + Clo
          {lags}, with the nearest-neighbour estimator (k = {k}) and a non-uniform embedding \
          selected from the last {candidates} values of each series. A past value was included in \
          the embedding if its contribution exceeded the {quantile} quantile of {surrogates} \
-         surrogates, or lay {at_once} SD above the surrogates drawn so far.{tests}",
+         surrogates, or lay well above the surrogates drawn so far (by {at_first} SD after 16, and by \
+         {later} SD after 64).{tests}",
         lags = match (study.longest_lag, method.convention) {
             (0, _) => "lag 0".to_owned(),
             (longest, Convention::Published) => format!(
@@ -42,7 +43,8 @@ pub(super) fn estimation<'a>(estimates: impl Iterator<Item = &'a Estimate> + Clo
         candidates = method.candidate_lags,
         quantile = method.keep_quantile,
         surrogates = method.surrogates,
-        at_once = method.keep_at_once_sd,
+        at_first = method.keep_at_once_after(16),
+        later = method.keep_at_once_after(64),
         tests = match words::list(tests.into_iter().flatten()) {
             none if none.is_empty() => " Individual estimates were not tested for significance.".to_owned(),
             tests => format!(" The estimates were tested by {tests}."),

@@ -28,15 +28,29 @@ pub(super) enum Space<'a> {
     },
 }
 
+/// Each has an entry a query.
 pub(super) struct LaneCounts {
-    pub radius: Lanes,
-    pub z: Lanes,
-    pub az: Lanes,
-    pub bz: Lanes,
+    pub radius: Vec<Lanes>,
+    pub z: Vec<Lanes>,
+    pub az: Vec<Lanes>,
+    pub bz: Vec<Lanes>,
+}
+
+impl LaneCounts {
+    fn new(points: usize) -> Self {
+        let [radius, z, az, bz] = [(); 4].map(|()| vec![Lanes::default(); points]);
+        Self { radius, z, az, bz }
+    }
+
+    #[inline(always)]
+    fn set<S: Simd>(&mut self, query: usize, [radius, z, az, bz]: [i16x16<S>; 4]) {
+        (self.radius[query], self.z[query], self.az[query], self.bz[query]) =
+            (store(radius), store(z), store(az), store(bz));
+    }
 }
 
 /// The counts of each of `points` queries.
-pub(super) fn count(level: Level, a: &[Column], space: Space, points: usize, k: usize) -> Vec<LaneCounts> {
+pub(super) fn count(level: Level, a: &[Column], space: Space, points: usize, k: usize) -> LaneCounts {
     // With the number of columns known, their centres stay in registers.
     match (a, space) {
         ([a], Space::VaryingB { b, by_z }) => dispatch!(level, simd => both_varying(simd, [a, b], by_z, points, k)),
@@ -54,9 +68,9 @@ fn fixed_b<S: Simd>(
     by_z: Option<&Order>,
     points: usize,
     k: usize,
-) -> Vec<LaneCounts> {
+) -> LaneCounts {
     let none_yet = stages_for(k, i16x16::splat(simd, 0), i16x16::splat(simd, i16::MAX));
-    let mut counts = Vec::with_capacity(points);
+    let mut counts = LaneCounts::new(points);
     for query in 0..points {
         let around = by_bz.around(query);
         let radius = match none_yet[..] {
@@ -69,16 +83,16 @@ fn fixed_b<S: Simd>(
             Some(by_z) => count_within(radius, by_z.around(query), a, query),
             None => [i16x16::splat(simd, points as i16 - 1), count_all_within(radius, a, query, points)],
         };
-        counts.push(LaneCounts { radius: store(radius), z: store(z), az: store(az), bz: store(bz) });
+        counts.set(query, [radius, z, az, bz]);
     }
     counts
 }
 
 #[inline(always)]
-fn both_varying<S: Simd>(simd: S, [a, b]: [&Column; 2], by_z: &Order, points: usize, k: usize) -> Vec<LaneCounts> {
+fn both_varying<S: Simd>(simd: S, [a, b]: [&Column; 2], by_z: &Order, points: usize, k: usize) -> LaneCounts {
     let zero = i16x16::splat(simd, 0);
     let none_yet = stages_for(k, zero, i16x16::splat(simd, i16::MAX));
-    let mut counts = Vec::with_capacity(points);
+    let mut counts = LaneCounts::new(points);
     let mut distances = vec![[[zero; 3]; GROUP]; points.div_ceil(GROUP)];
     for query in 0..points {
         let around = by_z.around(query);
@@ -94,7 +108,7 @@ fn both_varying<S: Simd>(simd: S, [a, b]: [&Column; 2], by_z: &Order, points: us
                 bz -= radius.simd_gt(distances[place][2]).to_vector();
             });
         }
-        counts.push(LaneCounts { radius: store(radius), z: store(z), az: store(az), bz: store(bz) });
+        counts.set(query, [radius, z, az, bz]);
     }
     counts
 }

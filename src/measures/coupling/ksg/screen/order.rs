@@ -3,6 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, i16x16, u16x16};
 
+use super::coarse_column;
 use crate::measures::coupling::ksg::kernel::LANES;
 use crate::measures::coupling::ksg::nearest::{self, GROUP, for_each_place};
 
@@ -16,50 +17,73 @@ const IGNORED_BITS: u32 = 7;
 /// The keys at one place in the lists of [`LANES`] successive queries.
 type Keys = [u16; LANES];
 
-pub(super) struct Order {
-    /// A row a query. A point is infinitely far from itself and from the spare places.
-    distances: Vec<i16>,
-    /// The length of a row, and of a list.
+/// A row a query. A point is infinitely far from itself and from the spare places.
+#[derive(Clone)]
+pub(super) struct Distances {
+    values: Vec<i16>,
+    /// The length of a row.
     width: usize,
+}
+
+impl Distances {
+    /// In a space of no coordinates.
+    pub fn none(points: usize) -> Self {
+        let width = points.next_multiple_of(LANES);
+        // The tail lets each row be read as `MOST_POINTS` long, which spares a check of every index.
+        let mut values = vec![i16::MAX; width * width + MOST_POINTS];
+        for (query, row) in values.chunks_exact_mut(width).take(points).enumerate() {
+            row[..points].fill(0);
+            row[query] = i16::MAX;
+        }
+        Self { values, width }
+    }
+
+    /// With `columns` taken into the maximum norm.
+    pub fn widened(mut self, level: Level, columns: &[&[i32]]) -> Self {
+        let points = columns.first().map_or(0, |column| column.len());
+        let columns: Vec<_> = columns.iter().map(|column| coarse_column(column)).collect();
+        dispatch!(level, simd => {
+            for (query, row) in self.values.chunks_exact_mut(self.width).take(points).enumerate() {
+                for column in &columns {
+                    widen(simd, row, column, query);
+                }
+            }
+        });
+        self
+    }
+
+    pub fn row(&self, query: usize) -> &[i16] {
+        &self.values[query * self.width..][..self.width]
+    }
+}
+
+/// Takes `column` into the maximum norm between `query` and each point.
+#[inline(always)]
+pub(super) fn widen<S: Simd>(simd: S, row: &mut [i16], column: &[[i16; LANES]], query: usize) {
+    let centre = i16x16::splat(simd, column.as_flattened()[query]);
+    for (distances, values) in row.as_chunks_mut().0.iter_mut().zip(column) {
+        let in_column = (i16x16::load_array_ref(simd, values) - centre).abs();
+        in_column.max(i16x16::load_array_ref(simd, distances)).store_array(distances);
+    }
+}
+
+pub(super) struct Order {
+    pub distances: Distances,
     keys: Vec<Keys>,
 }
 
 impl Order {
-    /// By the maximum norm over `columns`, and over those of `base`.
-    pub fn new(level: Level, base: Option<&Self>, columns: &[Vec<i16>]) -> Self {
-        let points = columns[0].len();
-        let width = points.next_multiple_of(LANES);
-        let mut distances = base.map_or_else(|| no_distances(points, width), |base| base.distances.clone());
-        let keys = dispatch!(level, simd => {
-            for (query, row) in distances.chunks_exact_mut(width).take(points).enumerate() {
-                for column in columns {
-                    let centre = column[query];
-                    for (distance, value) in row.iter_mut().zip(column) {
-                        *distance = value.wrapping_sub(centre).wrapping_abs().max(*distance);
-                    }
-                }
-            }
-            sorted_keys(simd, &distances, width)
-        });
-        Self { distances, width, keys }
+    pub fn new(level: Level, distances: Distances) -> Self {
+        Self { keys: dispatch!(level, simd => sorted_keys(simd, &distances.values, distances.width)), distances }
     }
 
     #[inline(always)]
     pub fn around(&self, query: usize) -> Around<'_> {
-        let row = self.distances[query * self.width..].first_chunk().expect("the last row has a tail");
-        let groups = self.keys[query / LANES * self.width..][..self.width].as_chunks().0;
+        let Distances { values, width } = &self.distances;
+        let row = values[query * width..].first_chunk().expect("the last row has a tail");
+        let groups = self.keys[query / LANES * width..][..*width].as_chunks().0;
         Around { row, groups, lane: query % LANES }
     }
-}
-
-/// The tail lets each row be read as [`MOST_POINTS`] long, which spares a check of every index.
-fn no_distances(points: usize, width: usize) -> Vec<i16> {
-    let mut distances = vec![i16::MAX; width * width + MOST_POINTS];
-    for (query, row) in distances.chunks_exact_mut(width).take(points).enumerate() {
-        row[..points].fill(0);
-        row[query] = i16::MAX;
-    }
-    distances
 }
 
 /// Sorts the lists of [`LANES`] queries at once. The distances are symmetric, so theirs stand side by side in each row.
