@@ -1,6 +1,6 @@
 //! R2(t, f) itself, for a figure or for the user's own sums.
 
-use super::correlation::{FilterBank, LANES};
+use super::correlation::{FilterBank, LANES, Overlap, Place};
 use super::{Paired, TimeFrequencySettings, pieces};
 use crate::measures::coupling::Breathing;
 use crate::recording::{Beats, Span};
@@ -58,13 +58,17 @@ fn draw(
         for piece in pieces(run.len(), bank.margin()) {
             progress.check()?;
             let positions = run.start + piece.start..run.start + piece.end;
-            bank.correlate(paired.at(positions.clone()), |first, cells| {
-                let lanes = LANES.min(columns - first);
-                let times = (positions.start + bank.margin()..).zip(cells);
-                for (position, at_time) in times.filter(|(position, _)| position % stride == 0) {
-                    r2[position / stride * columns + first..][..lanes].copy_from_slice(&at_time[..lanes]);
-                }
-            });
+            bank.correlate(
+                paired.at(positions.clone()),
+                &[Overlap::unshifted(piece.len())],
+                |Place { first_frequency: first, .. }, cells| {
+                    let lanes = LANES.min(columns - first);
+                    let times = (positions.start + bank.margin()..).zip(cells);
+                    for (position, at_time) in times.filter(|(position, _)| position % stride == 0) {
+                        r2[position / stride * columns + first..][..lanes].copy_from_slice(&at_time[..lanes]);
+                    }
+                },
+            );
         }
     }
     let [x, y] = [&paired.x, &paired.y].map(|series| series.values.iter().copied().step_by(stride).collect());

@@ -16,12 +16,13 @@ use crate::dsp::butterworth::Butterworth;
 use crate::dsp::interpolate::Curve;
 use crate::recording::{Beats, Sampled, Span};
 use crate::{Error, Result};
+use correlation::Overlap;
 pub use map::CorrelationMap;
 pub(crate) use map::{map, pair_map};
 pub(crate) use table::{BREATHING_PEAK, FAMILY, FRACTION_ABOVE, H2, MEAN_R2, SHARE_OF_ALL, pair_table, table};
 
 /// Long series are correlated this many times at a go, which bounds the memory and the running sums' rounding.
-const TIMES_IN_PIECE: usize = 1024;
+const TIMES_IN_PIECE: usize = 2560;
 
 /// A column at a higher rate is low-passed at this share of the new rate.
 const LOW_PASS_SHARE: f64 = 0.45;
@@ -141,16 +142,19 @@ fn pieces(length: usize, margin: usize) -> impl Iterator<Item = Range<usize>> {
     firsts.map(move |first| first..length.min(first + TIMES_IN_PIECE + 2 * margin))
 }
 
-/// What `count` evenly spaced circular shifts of y, each of at least `least` samples, make of the stretches.
+/// Shift number `index` of `count` evenly spaced circular shifts of y, each of at least `least` samples.
 ///
-/// A stretch is cut where y wraps round, so the jump there reaches no measure. One too short to shift is left out.
+/// It is cut in two where y wraps round, so the jump there reaches no measure. `None` if `length` is too short to shift.
+fn shift(length: usize, least: usize, index: usize, count: usize) -> Option<[Overlap; 2]> {
+    let shift = least + length.checked_sub(2 * least)? * (2 * index + 1) / (2 * count);
+    Some([Overlap { x: 0..length - shift, first_of_y: shift }, Overlap { x: length - shift..length, first_of_y: 0 }])
+}
+
+/// What each [`shift`] makes of the stretches.
 pub(super) fn shifted<'a>(stretches: &[[&'a [f64]; 2]], least: usize, count: usize) -> Vec<Vec<[&'a [f64]; 2]>> {
     let shift_all = |index: usize| {
-        let shift_one = |&[x, y]: &[&'a [f64]; 2]| {
-            let shift = least + x.len().checked_sub(2 * least)? * (2 * index + 1) / (2 * count);
-            let (x_early, x_late) = x.split_at(x.len() - shift);
-            Some([[x_early, &y[shift..]], [x_late, &y[..shift]]])
-        };
+        let shift_one =
+            |&pair: &[&'a [f64]; 2]| Some(shift(pair[0].len(), least, index, count)?.map(|part| part.of(pair)));
         stretches.iter().filter_map(shift_one).flatten().collect()
     };
     (0..count).map(shift_all).collect()

@@ -168,8 +168,7 @@ impl Summary {
         // Shifted by all that a cell rests on, the two series share no moment.
         let support = 2 * bank.margin() + 1;
         let unrelated = shifted(&stretches, support, settings.chance_shifts);
-        let observed = tally(&bank, &stretches, settings, progress)?;
-        let chance = tally(&bank, &unrelated.concat(), settings, progress)?;
+        let [observed, chance] = tally(&bank, &stretches, support, settings, progress)?;
 
         let (bins, longest_delay) = (settings.regression_bins, bank.longest_delay);
         let turned = |stretches: &[[_; 2]], source: usize| -> Vec<[&[f64]; 2]> {

@@ -2,7 +2,7 @@ use std::f64::consts::TAU;
 
 use proptest::prelude::*;
 
-use super::correlation::FilterBank;
+use super::correlation::{FilterBank, Place};
 use super::regression::h2;
 use super::*;
 use crate::dsp::describe::mean;
@@ -49,19 +49,21 @@ proptest! {
         let settings = TimeFrequencySettings { filter_s, window_s, longest_delay_s, frequency_step_hz: 0.17, ..Default::default() };
         let x: Vec<f64> = autoregressive(0.9, white(170, seed)).iter().map(|value| 400.0 + value).collect();
         let y = white(170, seed + 1);
+        let overlaps = [Overlap::unshifted(170), Overlap { x: 13..163, first_of_y: 20 }];
         for (name, level) in available_levels() {
             let bank = FilterBank::new(4.0, &settings, level);
             let mut checked = 0;
-            bank.correlate([&x, &y], |first, cells| {
-                assert_eq!(cells.len(), 170 - 2 * bank.margin());
+            bank.correlate([&x, &y], &overlaps, |Place { overlap, first_frequency: first }, cells| {
+                let pair = overlaps[overlap].of([&x, &y]);
+                assert_eq!(cells.len(), pair[0].len() - 2 * bank.margin());
                 for time in [0, cells.len() / 2, cells.len() - 1] {
                     for (cell, &frequency_hz) in cells[time].iter().zip(&bank.frequencies_hz[first..]) {
-                        assert_close(*cell, direct_r2([&x, &y], bank.margin() + time, frequency_hz, &settings), 1e-9);
+                        assert_close(*cell, direct_r2(pair, bank.margin() + time, frequency_hz, &settings), 1e-9);
                         checked += 1;
                     }
                 }
             });
-            prop_assert_eq!(checked, 3 * 11, "{}", name);
+            prop_assert_eq!(checked, 2 * 3 * 11, "{}", name);
         }
     }
 }
@@ -69,17 +71,17 @@ proptest! {
 #[test]
 fn the_map_equals_the_formula_across_pieces_and_is_empty_near_a_gap() {
     let settings = TimeFrequencySettings::default();
-    let (mut x, y) = (autoregressive(0.9, white(1500, 1)), white(1500, 2));
+    let (mut x, y) = (autoregressive(0.9, white(3000, 1)), white(3000, 2));
     x[200] = f64::NAN;
     let map = pair_map([&x, &y], 4.0, &settings, &Progress::default()).unwrap();
     assert_eq!(map.frequencies_hz.len(), 90);
-    for time in [56, 143, 257, 1280, 1281, 1443] {
+    for time in [56, 143, 257, 2816, 2817, 2943] {
         for column in [0, 7, 8, 89] {
             let frequency_hz = 0.01 + 0.02 * column as f64;
             assert_close(map.r2[time * 90 + column], direct_r2([&x, &y], time, frequency_hz, &settings), 1e-9);
         }
     }
-    assert!([55, 144, 256, 1444].into_iter().all(|time| map.r2[time * 90].is_nan()));
+    assert!([55, 144, 256, 2944].into_iter().all(|time| map.r2[time * 90].is_nan()));
 }
 
 /// Noises that share a wandering tone near 0.9 Hz from 100 to 200 s, y following x by `delay` samples.
