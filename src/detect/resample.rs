@@ -66,6 +66,25 @@ pub(crate) fn draw_intervals(
     stretch.draw(series, how);
 }
 
+/// Makes the linear drawing of the intervals `before` in `series` that of `after`, which are finite at the same places.
+pub(crate) fn redraw_lines(
+    times_s: &[f64],
+    [before, after]: [&[f64]; 2],
+    per_unit: f64,
+    longest_bridge_s: f64,
+    series: &mut Sampled,
+) {
+    let has_changed = |index: &usize| before[*index].to_bits() != after[*index].to_bits();
+    let is_fixed = |index: &usize| after[*index].is_finite() && !has_changed(index);
+    let mut done = 0;
+    while let Some(changed) = (done..after.len()).find(has_changed) {
+        let first = (0..changed).rfind(is_fixed).unwrap_or(0);
+        done = (changed..after.len()).find(is_fixed).map_or(after.len(), |last| last + 1);
+        let accepted = |index: usize| Some(after[first + index] / per_unit).filter(|value| value.is_finite());
+        draw_intervals(&times_s[first..done], accepted, Interpolation::Linear, longest_bridge_s, series);
+    }
+}
+
 fn extent(times_s: &[f64], rate_hz: f64) -> Span {
     let ends = times_s.first().zip(times_s.last());
     ends.map_or_else(Span::default, |(&first, &last)| Span::new(first, last + END_ALLOWANCE_TICKS / rate_hz))
@@ -113,8 +132,32 @@ impl Knots {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+
     use super::*;
-    use crate::testing::assert_close;
+    use crate::testing::{assert_close, seeded};
+
+    proptest! {
+        #![proptest_config(seeded(200))]
+
+        #[test]
+        fn redrawing_what_changed_equals_drawing_it_all(
+            // Steps of a quarter of a second put knots on the grid, and long ones make holes that are not bridged.
+            beats in prop::collection::vec((prop_oneof![Just(0.25), 0.1..3.0], 300.0..900.0, 0..6), 0..80),
+        ) {
+            let times_s: Vec<f64> = beats.iter().scan(0.0, |time_s, beat| { *time_s += beat.0; Some(*time_s) }).collect();
+            let before: Vec<f64> = beats.iter().map(|&(_, value, fate)| if fate == 0 { f64::NAN } else { value }).collect();
+            let after: Vec<f64> = before.iter().zip(&beats).map(|(value, beat)| value + if beat.2 < 3 { 50.0 } else { 0.0 }).collect();
+            let [mut found, expected] = [&before, &after].map(|values| {
+                let accepted = |index: usize| Some(values[index] / 1000.0).filter(|value| value.is_finite());
+                resample_intervals(&times_s, accepted, 4.0, Interpolation::Linear, 2.0)
+            });
+            redraw_lines(&times_s, [&before, &after], 1000.0, 2.0, &mut found);
+            for (found, expected) in found.values.iter().zip(&expected.values) {
+                prop_assert!((found - expected).abs() < 1e-12 || found.is_nan() && expected.is_nan());
+            }
+        }
+    }
 
     #[test]
     fn a_short_hole_is_bridged_and_a_long_one_stays_empty() {

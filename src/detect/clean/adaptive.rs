@@ -48,18 +48,17 @@ impl Filter {
             return None;
         }
         let given: Vec<f64> = places.iter().map(|&index| series.intervals[index]).collect();
-        let deviations: f64 = trend(&given, settings.adaptation).map(|trend| trend.deviation).sum();
+        let mut deviations = 0.0;
+        follow_trend(&given, settings.adaptation, |_, trend| deviations += trend.deviation);
         let spread = settings.deviations * (deviations / given.len() as f64);
-        let mut accepted = given[0];
-        let is_suspect = |&(index, _): &(usize, Trend)| {
+        let (mut accepted, mut suspects) = (given[0], Vec::new());
+        follow_trend(&given, settings.adaptation, |index, trend| {
             let far_from = |other: f64| (given[index] - other).abs() > settings.change * other + spread;
-            let suspect = far_from(given[index - 1]) && far_from(accepted);
-            if !suspect {
-                accepted = given[index];
+            match index > 0 && far_from(given[index - 1]) && far_from(accepted) {
+                true => suspects.push((index, trend)),
+                false => accepted = given[index],
             }
-            suspect
-        };
-        let suspects = trend(&given, settings.adaptation).enumerate().skip(1).filter(is_suspect).collect();
+        });
         Some(Self { plausible, allowance, settings: settings.clone(), places, given, suspects })
     }
 
@@ -71,13 +70,14 @@ impl Filter {
             // Among very uneven intervals the draw could reach below zero.
             values[*index] = drawn.clamp(self.plausible[0], self.plausible[1]);
         }
-        for (index, (trend, &value)) in trend(&values, self.settings.adaptation).zip(&values).enumerate() {
+        follow_trend(&values, self.settings.adaptation, |index, trend| {
+            let value = values[index];
             let stray = (value - trend.mean).abs() > self.settings.deviations * trend.deviation + self.allowance;
             let value = if stray { trend.smoothed } else { value };
             if value != self.given[index] {
                 replace(self.places[index], value);
             }
-        }
+        });
     }
 }
 
@@ -88,15 +88,15 @@ struct Trend {
     deviation: f64,
 }
 
-fn trend(values: &[f64], adaptation: f64) -> impl Iterator<Item = Trend> {
+fn follow_trend(values: &[f64], adaptation: f64, mut visit: impl FnMut(usize, Trend)) {
     let start: Vec<f64> = (0..BINOMIAL.len().min(values.len())).map(|index| smoothed(values, index)).collect();
     let (mut mean, mut variance) = (mean(&start), variance(&start));
-    (0..values.len()).map(move |index| {
-        let now = Trend { smoothed: smoothed(values, index), mean, deviation: variance.sqrt() };
-        variance += adaptation * ((now.smoothed - mean).powi(2) - variance);
-        mean += adaptation * (now.smoothed - mean);
-        now
-    })
+    for index in 0..values.len() {
+        let smoothed = smoothed(values, index);
+        visit(index, Trend { smoothed, mean, deviation: variance.sqrt() });
+        variance += adaptation * ((smoothed - mean).powi(2) - variance);
+        mean += adaptation * (smoothed - mean);
+    }
 }
 
 /// Beyond the ends, the end values repeat.
