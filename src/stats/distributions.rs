@@ -43,19 +43,36 @@ pub(crate) fn binomial_interval(successes: usize, trials: usize, confidence: f64
     }
 }
 
+/// The exact interval of Garwood (1936) on the mean of a Poisson count, which need not be whole.
+pub(crate) fn poisson_interval(count: f64, confidence: f64) -> Interval {
+    let tail = (1.0 - confidence) / 2.0;
+    let gamma_quantile = |share: f64, shape: f64| {
+        let unbounded = |x: f64| shape * x / (1.0 - x);
+        unbounded(quantile_below_one(share, |x| 1.0 - chi_square_above(2.0 * unbounded(x), 2.0 * shape)))
+    };
+    Interval {
+        low: if count == 0.0 { 0.0 } else { gamma_quantile(tail, count) },
+        high: gamma_quantile(1.0 - tail, count + 1.0),
+    }
+}
+
 fn beta_below(x: f64, a: f64, b: f64) -> f64 {
     beta::checked_beta_reg(a, b, x).unwrap_or(f64::NAN)
 }
 
-/// By bisection, which ends whatever the shapes.
 fn beta_quantile(share: f64, a: f64, b: f64) -> f64 {
-    if beta_below(0.5, a, b).is_nan() {
+    quantile_below_one(share, |x| beta_below(x, a, b))
+}
+
+/// Of a distribution on 0 to 1. By bisection, which ends whatever its shape.
+fn quantile_below_one(share: f64, below: impl Fn(f64) -> f64) -> f64 {
+    if below(0.5).is_nan() {
         return f64::NAN;
     }
     let (mut low, mut high) = (0.0, 1.0);
     for _ in 0..64 {
         let middle = (low + high) / 2.0;
-        if beta_below(middle, a, b) < share { low = middle } else { high = middle }
+        if below(middle) < share { low = middle } else { high = middle }
     }
     (low + high) / 2.0
 }

@@ -65,8 +65,8 @@ impl Scorer<'_> {
         let [events, controls] = [self.matching.cases(false).concat(), self.matching.controls().concat()];
         let leads_h: Vec<f64> = events.iter().flat_map(|event| self.leads_h(event)).collect();
         Alarms {
-            false_per_day: bootstrap.percentiles(ratio(&false_ones)),
-            all_per_day: bootstrap.percentiles(ratio(&all)),
+            false_per_day: bootstrap.rate(&false_ones),
+            all_per_day: bootstrap.rate(&all),
             true_share: share(&true_ones, bootstrap),
             warned: warned(&events),
             controls_warned: (!controls.is_empty()).then(|| warned(&controls)),

@@ -5,7 +5,7 @@ use rand::RngExt;
 use crate::dsp::describe::{quantile, variance};
 use crate::dsp::random::stream;
 use crate::stats::Interval;
-use crate::stats::distributions::student_margin;
+use crate::stats::distributions::{poisson_interval, student_margin};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Estimate {
@@ -38,11 +38,18 @@ impl Bootstrap {
         self.samples.iter().map(|times| statistic(times)).filter(|value| value.is_finite()).collect()
     }
 
-    /// The percentile interval of a statistic of the infants' weights.
-    pub fn percentiles(&self, statistic: impl Fn(&[f64]) -> f64) -> Estimate {
-        let (draws, tail) = (self.draws(&statistic), (1.0 - self.confidence) / 2.0);
-        let interval = Interval { low: quantile(&draws, tail), high: quantile(&draws, 1.0 - tail) };
-        Estimate { value: statistic(&self.once_each), interval }
+    /// For each infant's count and time: the percentile interval of the rate. No resampling can show the uncertainty of a
+    /// small count, least of all of zero, so the interval also covers the exact one for a Poisson count.
+    pub fn rate(&self, parts: &[[f64; 2]]) -> Estimate {
+        let (draws, tail) = (self.draws(&ratio(parts)), (1.0 - self.confidence) / 2.0);
+        let [count, time] = [0, 1].map(|place| parts.iter().map(|own| own[place]).sum::<f64>());
+        let exact = poisson_interval(count, self.confidence);
+        let (low, high) = (quantile(&draws, tail), quantile(&draws, 1.0 - tail));
+        let interval = match time > 0.0 {
+            true => Interval { low: low.min(exact.low / time), high: high.max(exact.high / time) },
+            false => Interval { low, high },
+        };
+        Estimate { value: count / time, interval }
     }
 
     /// For a share: Wilson's interval at the number of trials that has `widening` times the bootstrap's variance. Where

@@ -159,3 +159,15 @@ fn the_interval_of_the_auc_holds_where_some_events_come_without_a_sign() {
     let covered = (0..400).filter(covers).count();
     assert!(covered >= 372, "{covered} of 400");
 }
+
+#[test]
+fn a_rate_that_all_infants_share_gets_the_exact_poisson_interval() {
+    let bootstrap = Bootstrap::new(&[false; 5], 100, 0.95, 0);
+    // -ln 0.025, and the published limits for a count of 10.
+    for (each, low, high) in [(0.0, 0.0, 3.6889), (2.0, 4.7954, 18.3904)] {
+        let rate = bootstrap.rate(&[[each, 4.0]; 5]);
+        assert_close(rate.value, each / 4.0, 1e-12);
+        assert_close(rate.interval.low, low / 20.0, 1e-5);
+        assert_close(rate.interval.high, high / 20.0, 1e-5);
+    }
+}
