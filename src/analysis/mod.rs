@@ -39,13 +39,15 @@ pub(crate) use unused::Purpose;
 
 use crate::detect::ecg;
 use crate::measures::coupling;
-use crate::recording::{EventKind, Note, Table};
+use crate::recording::{Beats, EventKind, Label, Note, Table};
 use crate::{Progress, Result};
 
 /// Everything measured on one recording. [`analyze`](crate::analyze) makes it.
 #[derive(Clone, Debug)]
 pub struct Analysis {
+    /// Without its `raw_beats`, since weeks of them are large. `raw` has what is still needed.
     pub(crate) physiology: Physiology,
+    pub(crate) raw: RawFacts,
     pub(crate) settings: AnalysisSettings,
     pub(crate) hrv: Table,
     pub(crate) information: Option<Table>,
@@ -56,21 +58,36 @@ pub struct Analysis {
     pub(crate) periods: PeriodResults,
 }
 
+/// What is kept of the beats before cleaning.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct RawFacts {
+    pub resolution_ms: f64,
+    pub has_ectopic_beats: bool,
+}
+
+impl RawFacts {
+    fn of(beats: &Beats) -> Self {
+        Self { resolution_ms: resolution_ms(beats), has_ectopic_beats: beats.count(Label::Ectopic) > 0 }
+    }
+}
+
 impl Analysis {
-    pub(crate) fn of(source: &Source, settings: &AnalysisSettings, progress: &Progress) -> Result<Self> {
+    pub(crate) fn of(source: Source, settings: &AnalysisSettings, progress: &Progress) -> Result<Self> {
         let with_coupling = !settings.skip.contains(&Stage::Coupling);
         let coupling_share = if with_coupling && !source.opened.breathing.is_empty() { 0.9 } else { 0.0 };
         let basic = progress.part(1.0 - coupling_share);
-        let mut physiology = prepare(source, settings, Needs::EVENTS.with_sleep_states(), &basic.part(0.8))?;
+        let mut physiology = prepare(&source, settings, Needs::EVENTS.with_sleep_states(), &basic.part(0.8))?;
         let has_breaths = physiology.breaths.as_ref().is_some_and(|breaths| breaths.len() > 0);
         if physiology.beats.len() == 0 && !has_breaths && physiology.trends.is_empty() {
             // An ECG that is buried in noise is a result, with its warning. A pulse wave is the wrong channel.
             let lead = physiology.ecg.as_ref().filter(|_| physiology.beats_detected);
             if lead.map(ecg::looks_like_pulse).transpose()?.unwrap_or(true) {
-                physiology.require_beats(source)?;
+                physiology.require_beats(&source)?;
             }
         }
         settings.warn_of_unused(Purpose::Analysis, &mut physiology.notes);
+        // Given beats are shared with the input, and would outlive their use.
+        drop(source.opened);
         let analysis = Self::measure(physiology, settings, &basic, coupling_share, progress)?;
         Ok(Self { periods: PeriodResults::of(&analysis, &source.periods, &progress.part(0.0))?, ..analysis })
     }
@@ -92,32 +109,33 @@ impl Analysis {
         progress: &Progress,
     ) -> Result<Self> {
         let with_coupling = !settings.skip.contains(&Stage::Coupling);
+        let part = |weight: f64| progress.part(coupling_share * weight);
+        let is_chosen = |family| with_coupling && settings.measures.has_family(family);
+        let has_bradycardia = physiology.events.iter().any(|event| event.kind == EventKind::Bradycardia);
         let features = physiology.trend_table(settings, &basic.part(0.0))?;
         let trends = features.map(|features| TrendResults::of(&physiology, features, settings));
         let windows = if physiology.has_only_trends() { Vec::new() } else { physiology.windows(settings) };
         let hrv = physiology.hrv(&windows, settings, &basic.part(0.2))?;
 
         let (mut information, mut transfer_entropy, mut time_frequency) = (None, None, None);
-        if with_coupling {
-            let part = |weight: f64| progress.part(coupling_share * weight);
-            let is_chosen = |family| settings.measures.has_family(family);
-            let has_bradycardia = physiology.events.iter().any(|event| event.kind == EventKind::Bradycardia);
-            if has_bradycardia && is_chosen(&coupling::information::FAMILY) {
-                information = physiology.information(false, settings, &part(0.15))?;
-            }
-            if is_chosen(&coupling::transfer_entropy::FAMILY) {
-                transfer_entropy = physiology.transfer_entropy(&windows, &[0], settings, &part(0.6))?;
-            }
-            if is_chosen(&coupling::time_frequency::FAMILY) {
-                time_frequency = physiology.time_frequency(&windows, settings, &part(0.15))?;
-            }
+        if has_bradycardia && is_chosen(&coupling::information::FAMILY) {
+            information = physiology.information(false, settings, &part(0.15))?;
+        }
+        let raw = RawFacts::of(&physiology.raw_beats);
+        physiology.raw_beats = Default::default();
+        if is_chosen(&coupling::transfer_entropy::FAMILY) {
+            transfer_entropy = physiology.transfer_entropy(&windows, &[0], settings, &part(0.6))?;
+        }
+        if is_chosen(&coupling::time_frequency::FAMILY) {
+            time_frequency = physiology.time_frequency(&windows, settings, &part(0.15))?;
         }
         let hrv = physiology.on_clock(hrv);
         let [transfer_entropy, time_frequency] =
             [transfer_entropy, time_frequency].map(|table| table.map(|table| physiology.on_clock(table)));
-        let breathing = BreathingTables::of(&mut physiology, &windows, settings, &progress.part(coupling_share * 0.1))?;
+        let breathing = BreathingTables::of(&mut physiology, &windows, settings, &part(0.1))?;
         Ok(Self {
             physiology,
+            raw,
             settings: settings.clone(),
             hrv,
             breathing,

@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
+use crate::dsp::describe::dot;
 use crate::dsp::random::Random;
 use crate::recording::{Beats, Label};
 
@@ -38,15 +39,16 @@ fn grid_rate_hz(rr_ms: &[f64]) -> Option<f64> {
     if rr_ms.len() < FEWEST_INTERVALS {
         return None;
     }
-    let turns: Vec<(f64, f64)> = rr_ms.iter().map(|rr_ms| (TAU * RATE_STEP_HZ * rr_ms / 1000.0).sin_cos()).collect();
-    let mut phases = vec![(0.0, 1.0); rr_ms.len()];
+    let (turn_sines, turn_cosines): (Vec<f64>, Vec<f64>) =
+        rr_ms.iter().map(|rr_ms| (TAU * RATE_STEP_HZ * rr_ms / 1000.0).sin_cos()).unzip();
+    let [mut sines, mut cosines, ones] = [0.0, 1.0, 1.0].map(|start| vec![start; rr_ms.len()]);
     let (mut is_resolved, mut best) = (false, None::<(f64, f64)>);
     for rate_hz in (1..=(RATES_HZ[1] / RATE_STEP_HZ) as u32).map(|place| f64::from(place) * RATE_STEP_HZ) {
-        let mut sum = (0.0, 0.0);
-        for (phase, (sin, cos)) in phases.iter_mut().zip(&turns) {
-            *phase = (phase.0 * cos + phase.1 * sin, phase.1 * cos - phase.0 * sin);
-            sum = (sum.0 + phase.0, sum.1 + phase.1);
+        for ((sine, cosine), (sin, cos)) in sines.iter_mut().zip(&mut cosines).zip(turn_sines.iter().zip(&turn_cosines))
+        {
+            (*sine, *cosine) = (*sine * cos + *cosine * sin, *cosine * cos - *sine * sin);
         }
+        let sum = (dot(&sines, &ones), dot(&cosines, &ones));
         let alignment = f64::hypot(sum.0, sum.1) / rr_ms.len() as f64;
         if alignment < OFF_GRID {
             if best.is_some() {

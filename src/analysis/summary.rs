@@ -26,7 +26,7 @@ impl Analysis {
             .with("usable_fraction", physiology.usable_fraction())
             .with("beats", physiology.beats.len())
             .with("ectopic_beats", physiology.ectopic_beats(&self.settings))
-            .with("resolution_ms", has_beats.then(|| super::resolution_ms(&physiology.raw_beats)))
+            .with("resolution_ms", has_beats.then_some(self.raw.resolution_ms))
             .with("bradycardias", count(EventKind::Bradycardia, has_beats))
             .with("apnoeas", count(EventKind::Apnoea, breaths.is_some()))
             .with("pauses", count(EventKind::Pause, breaths.is_some()))

@@ -17,6 +17,20 @@ pub(crate) fn number(value: f64) -> String {
 }
 
 pub(crate) fn significant(value: f64, digits: usize) -> f64 {
+    // A figure has thousands of values, and printing each is slow. Powers of ten up to this are exact.
+    const MOST_DECIMALS: f64 = 22.0;
+    let decimals = digits as f64 - 1.0 - value.abs().log10().floor();
+    if digits <= 9 && (0.0..=MOST_DECIMALS).contains(&decimals) {
+        let scale = 10f64.powi(decimals as i32);
+        let whole = (value * scale).round();
+        if (value * scale - whole).abs() < 0.499 {
+            return whole / scale;
+        }
+    }
+    significant_by_printing(value, digits)
+}
+
+fn significant_by_printing(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 
@@ -129,7 +143,25 @@ pub(crate) fn sentence(text: &str) -> String {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+
     use super::*;
+    use crate::testing::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(2000))]
+
+        #[test]
+        fn rounding_to_significant_digits_equals_printing_them(
+            // Whole numbers give ties and powers of ten.
+            digits_of_value in prop_oneof![-1e4..1e4f64, (-1001..=1001).prop_map(f64::from)],
+            exponent in -30..10,
+            digits in 1..12usize,
+        ) {
+            let value = digits_of_value * 10f64.powi(exponent);
+            prop_assert_eq!(significant(value, digits), significant_by_printing(value, digits));
+        }
+    }
 
     #[test]
     fn numbers_keep_three_digits_at_any_size() {

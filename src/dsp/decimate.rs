@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use super::describe::dot;
+
 /// How many output periods the kernel reaches to each side.
 const REACH: usize = 4;
 
@@ -36,18 +38,6 @@ impl Decimator {
     pub fn apply<'a>(&'a self, input: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
         input.windows(self.kernel.len()).step_by(self.factor).map(|window| dot(window, &self.kernel))
     }
-}
-
-/// Keeps eight running sums, which the compiler turns into vector instructions.
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    let mut sums = [0.0; 8];
-    for (a, b) in a_blocks.iter().zip(b_blocks) {
-        for lane in 0..8 {
-            sums[lane] += a[lane] * b[lane];
-        }
-    }
-    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }
 
 #[cfg(test)]

@@ -17,6 +17,20 @@ pub(crate) fn standard_deviation(values: &[f64]) -> f64 {
     variance(values).sqrt()
 }
 
+/// The sum of products, over the shorter of the two. Separate sums let the additions overlap.
+pub(crate) fn dot(x: &[f64], y: &[f64]) -> f64 {
+    const LANES: usize = 8;
+    let len = x.len().min(y.len());
+    let ((x_blocks, x_rest), (y_blocks, y_rest)) = (x[..len].as_chunks::<LANES>(), y[..len].as_chunks::<LANES>());
+    let mut sums = [0.0; LANES];
+    for (x, y) in x_blocks.iter().zip(y_blocks) {
+        for lane in 0..LANES {
+            sums[lane] += x[lane] * y[lane];
+        }
+    }
+    sums.iter().sum::<f64>() + x_rest.iter().zip(y_rest).map(|(x, y)| x * y).sum::<f64>()
+}
+
 fn sum_of_standard_powers(values: &[f64], power: fn(f64) -> f64) -> f64 {
     let (mean, spread) = (mean(values), standard_deviation(values));
     values.iter().map(|value| power((value - mean) / spread)).sum()

@@ -79,6 +79,10 @@ impl Definition {
     }
 
     pub fn is_column(&self, column: &str) -> bool {
+        // Every column of a table is tried against every measure, and the first letter rules out most.
+        if !self.column.starts_with('*') && self.column.bytes().next() != column.bytes().next() {
+            return false;
+        }
         match self.column.split_once('*') {
             Some((start, end)) => column.strip_prefix(start).is_some_and(|rest| rest.ends_with(end) && rest != end),
             None => column == self.column,

@@ -87,7 +87,7 @@ impl Job {
         }
 
         let replaced = self.replaced_by(&provenance);
-        let mut analysis = Analysis::of(&source, settings, progress)?;
+        let mut analysis = Analysis::of(source, settings, progress)?;
         let stored_notes = privacy::stored_notes(&analysis.physiology.notes);
         let mut notes = std::mem::replace(&mut analysis.physiology.notes, stored_notes);
         let mut record = RunRecord::new(

@@ -69,7 +69,7 @@ pub enum Coupling<'a> {
 /// computed is no error: its cell is empty, and the row's `notes` say why.
 pub fn analyze(input: &Input, settings: &Settings, progress: &Progress) -> Result<Analysis> {
     settings.check()?;
-    Analysis::of(&Source::open(input, &settings.analysis)?, &settings.analysis, progress)
+    Analysis::of(Source::open(input, &settings.analysis)?, &settings.analysis, progress)
 }
 
 /// The heartbeats of a recording, cleaned: `time_s`, `rr_ms`, `label`.

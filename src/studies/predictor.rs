@@ -17,8 +17,10 @@ pub(crate) trait Predictor: Sync {
     /// Refuses, with the reason, numbers that no fit would have given; the file may have been edited.
     fn check(&self) -> Result<(), String>;
 
-    /// Fails, before any long work, if the model needs something about the infant that `member.columns` lacks.
-    fn admit(&self, member: &Member) -> Result<()>;
+    /// Fails, before any long work, if the model needs something about the infant that its row of the sheet lacks.
+    fn admit(&self, _member: &Member) -> Result<()> {
+        Ok(())
+    }
 
     /// The first table is `predictions`. Findings and sections name the recording, since several may share a page.
     fn predict(

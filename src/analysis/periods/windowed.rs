@@ -24,7 +24,6 @@ struct Pooled {
 }
 
 /// Adds the median of each measure, and the oxygenation. Gives what the reader should know about them.
-///
 pub(super) fn add(
     row: &mut Row,
     analysis: &Analysis,

@@ -6,7 +6,7 @@ use tempfile::TempDir;
 
 use super::measures;
 use super::session::{Answer, Session};
-use crate::analysis::{Analysis, AnalysisSettings, Source, Stage};
+use crate::analysis::{Analysis, AnalysisSettings, Needs, Source, Stage, prepare};
 use crate::input::Input;
 use crate::input::edits::{Change, Channel, Edit};
 use crate::recording::{Decision, EventKind, Label, Verdict};
@@ -47,7 +47,7 @@ fn review() -> Review {
 impl Review {
     /// From the files, as another command has it.
     fn analysis(&self) -> Analysis {
-        Analysis::of(&Source::open(&self.input, &self.settings).unwrap(), &self.settings, &Progress::default()).unwrap()
+        Analysis::of(Source::open(&self.input, &self.settings).unwrap(), &self.settings, &Progress::default()).unwrap()
     }
 
     fn change(&mut self, channel: Channel, change: Change) {
@@ -111,7 +111,9 @@ fn a_rejected_bradycardia_counts_nowhere_and_its_apnoea_keeps_its_verdict_as_a_p
         assert_eq!(first(&summary, column), 0.0, "{column}");
     }
     assert_close(first(&summary, "sdnn_ms"), 0.0, 1e-9);
-    assert_eq!(analysis.physiology.raw_beats.count(Label::Rejected), 5);
+    let source = Source::open(&review.input, &review.settings).unwrap();
+    let prepared = prepare(&source, &review.settings, Needs::EVENTS, &Progress::default()).unwrap();
+    assert_eq!(prepared.raw_beats.count(Label::Rejected), 5);
 
     let shown = &measures::at(&review.session, 100.0).unwrap()[0]["measures"];
     assert_eq!((&shown[0]["value"], &shown[3]["value"], &shown[3]["unedited"]), (&400.0.into(), &0.into(), &1.into()));

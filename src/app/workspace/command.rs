@@ -130,8 +130,8 @@ mod tests {
 
     #[test]
     fn a_word_is_quoted_for_its_shell_only_if_it_needs_it() {
-        let words = ["a/b.csv", "a,b", "Jo's night", "$5's", ""];
-        assert_eq!(words.map(|word| quoted(word, false)), ["a/b.csv", "a,b", r"'Jo'\''s night'", r"'$5'\''s'", "''"]);
-        assert_eq!(words.map(|word| quoted(word, true)), ["a/b.csv", "\"a,b\"", "\"Jo's night\"", "'$5''s'", "\"\""]);
+        let words = ["a/b.csv", "a,b", "ward's night", "$5's", ""];
+        assert_eq!(words.map(|word| quoted(word, false)), ["a/b.csv", "a,b", r"'ward'\''s night'", r"'$5'\''s'", "''"]);
+        assert_eq!(words.map(|word| quoted(word, true)), ["a/b.csv", "\"a,b\"", "\"ward's night\"", "'$5''s'", "\"\""]);
     }
 }

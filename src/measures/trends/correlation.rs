@@ -1,7 +1,7 @@
 //! The cross-correlation of two trends in a window, after Fairchild et al. (2017), with its chance level.
 
 use super::settings::TrendSettings;
-use crate::dsp::describe::{mean, standard_deviation};
+use crate::dsp::describe::{dot, mean, standard_deviation};
 use crate::measures::definition::{Definition, Family};
 use crate::recording::{Absent, Measure, Measures};
 
@@ -211,20 +211,6 @@ fn standardised(pair: [&Measure<Vec<f64>>; 2]) -> Measure<[Vec<f64>; 2]> {
 pub(super) fn correlations(x: &[f64], y: &[f64], reach: usize) -> Vec<f64> {
     let before = (1..=reach).rev().map(|lag| dot(x, &y[lag..]));
     before.chain((0..=reach).map(|lag| dot(&x[lag..], y))).map(|sum| sum / x.len() as f64).collect()
-}
-
-/// Over the shorter of the two. Separate sums let the additions overlap.
-fn dot(x: &[f64], y: &[f64]) -> f64 {
-    const LANES: usize = 8;
-    let len = x.len().min(y.len());
-    let ((x_blocks, x_rest), (y_blocks, y_rest)) = (x[..len].as_chunks::<LANES>(), y[..len].as_chunks::<LANES>());
-    let mut sums = [0.0; LANES];
-    for (x, y) in x_blocks.iter().zip(y_blocks) {
-        for lane in 0..LANES {
-            sums[lane] += x[lane] * y[lane];
-        }
-    }
-    sums.iter().sum::<f64>() + x_rest.iter().zip(y_rest).map(|(x, y)| x * y).sum::<f64>()
 }
 
 /// The mean of the highest correlation over circular shifts, at which no lag comes nearer than `least_shift` to 0.

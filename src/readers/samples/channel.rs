@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use fearless_simd::dispatch;
+
 use crate::Result;
 use crate::recording::SampleSource;
 
@@ -73,10 +75,13 @@ impl Calibration {
     pub const NONE: Self = Self { baseline: 0.0, gain: 1.0, invalid: f64::NAN };
 
     pub fn apply(self, numbers: &mut [f64]) {
-        for number in numbers {
-            let value = (*number - self.baseline) / self.gain;
-            *number = if (*number != self.invalid) & (value.abs() < f64::INFINITY) { value } else { f64::NAN };
-        }
+        // This only lets the compiler use the widest vectors.
+        dispatch!(crate::dsp::simd::level(), _simd => {
+            for number in numbers {
+                let value = (*number - self.baseline) / self.gain;
+                *number = if (*number != self.invalid) & (value.abs() < f64::INFINITY) { value } else { f64::NAN };
+            }
+        });
     }
 }
 

@@ -7,7 +7,7 @@ use crate::detect::clean::{Cleaning, CleaningSettings};
 use crate::document::words::{counted, list, significant};
 use crate::events::BradycardiaRule;
 use crate::input::edits::Channel;
-use crate::recording::{Decision, Event, EventKind, Label};
+use crate::recording::{Decision, Event, EventKind};
 use crate::studies::papers;
 
 /// Each work as the paragraph names it, and in full. Isler and Wessel are known only through the papers that use them,
@@ -162,16 +162,14 @@ fn ectopic_handling(count: usize) -> String {
 }
 
 /// `None` if no beat could be ectopic.
-fn ectopic_definition(Analysis { physiology, settings, .. }: &Analysis) -> Option<String> {
+fn ectopic_definition(Analysis { physiology, raw, settings, .. }: &Analysis) -> Option<String> {
     let by_timing = (settings.cleaning.method != Cleaning::None).then(|| {
         let early = percent(settings.cleaning.ectopic.least_prematurity);
         format!("occurred at least {early} % early in an otherwise steady rhythm")
     });
     let by_origin = match physiology.beats_detected {
         true => Some("had a different QRS morphology".to_owned()),
-        false => {
-            (physiology.raw_beats.count(Label::Ectopic) > 0).then(|| "was labelled as such in the input".to_owned())
-        }
+        false => raw.has_ectopic_beats.then(|| "was labelled as such in the input".to_owned()),
     };
     let signs: Vec<String> = by_timing.into_iter().chain(by_origin).collect();
     (!signs.is_empty() && physiology.beats.len() > 0)

@@ -27,6 +27,7 @@ fn page_of(physiology: Physiology) -> String {
     let (settings, hrv) = (AnalysisSettings::default(), Table::default());
     let analysis = Analysis {
         physiology,
+        raw: Default::default(),
         settings,
         hrv,
         information: None,
@@ -70,6 +71,7 @@ fn the_methods_give_the_boxes_that_the_fluctuation_analysis_reached() {
     let (physiology, settings) = (Physiology { span, beats, ..Physiology::default() }, AnalysisSettings::default());
     let analysis = Analysis {
         physiology,
+        raw: Default::default(),
         settings,
         hrv,
         information: None,

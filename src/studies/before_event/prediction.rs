@@ -30,10 +30,6 @@ impl Predictor for RiskModel {
         if has_terms && has_shares { Ok(()) } else { Err("its terms, prevalence or threshold are impossible".into()) }
     }
 
-    fn admit(&self, _: &Member) -> Result<()> {
-        Ok(())
-    }
-
     fn predict(
         &self,
         physiology: &Physiology,

@@ -20,10 +20,6 @@ impl Predictor for AgeModel {
     }
 
     /// The true age is welcome, and not needed.
-    fn admit(&self, _: &Member) -> Result<()> {
-        Ok(())
-    }
-
     fn predict(
         &self,
         physiology: &Physiology,

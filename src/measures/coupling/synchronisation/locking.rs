@@ -38,13 +38,15 @@ pub(super) struct Around {
 /// One for each beat that lies in the middle of a whole window. `phases` count the breaths at each beat.
 pub(super) fn sliding(phases: &[f64], settings: &SynchronisationSettings) -> Vec<Around> {
     let (length, ratios) = (settings.window_beats, settings.ratios());
+    // Every ratio has one or two breaths, so its turns are whole powers of these.
+    let half_turns: Vec<Complex64> = phases.iter().map(|phase| Complex64::cis(TAU * (phase / 2.0).fract())).collect();
     // Most stretches come near only a few of the ratios.
     let mut sums: Vec<Option<Vec<Complex64>>> = vec![None; ratios.len()];
     let around = |first: usize| {
         let beats_per_breath = (length - 1) as f64 / (phases[first + length - 1] - phases[first]);
         let distances = ratios.iter().map(|ratio| ratio.distance(beats_per_breath)).enumerate();
         let (nearest, distance) = distances.min_by(|a, b| a.1.total_cmp(&b.1))?;
-        let sums = sums[nearest].get_or_insert_with(|| running_sums(phases, ratios[nearest]));
+        let sums = sums[nearest].get_or_insert_with(|| running_sums(&half_turns, ratios[nearest]));
         let index = ((sums[first + length] - sums[first]).norm_sqr().sqrt() / length as f64).min(1.0);
         let is_locked = distance <= settings.tolerance_beats && index >= settings.threshold;
         Some(Around { beat: first + length / 2, ratio: ratios[nearest], index, is_locked })
@@ -53,9 +55,10 @@ pub(super) fn sliding(phases: &[f64], settings: &SynchronisationSettings) -> Vec
 }
 
 /// Entry k is the sum of exp(i n b / m) over the first k beats.
-fn running_sums(phases: &[f64], ratio: Ratio) -> Vec<Complex64> {
-    let sums = phases.iter().scan(Complex64::ZERO, |sum, phase| {
-        *sum += Complex64::cis(TAU * (phase * ratio.beats_per_breath()).fract());
+fn running_sums(half_turns: &[Complex64], ratio: Ratio) -> Vec<Complex64> {
+    let power = (2 * ratio.beats / ratio.breaths) as u32;
+    let sums = half_turns.iter().scan(Complex64::ZERO, |sum, half_turn| {
+        *sum += half_turn.powu(power);
         Some(*sum)
     });
     std::iter::once(Complex64::ZERO).chain(sums).collect()
