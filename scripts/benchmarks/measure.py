@@ -68,6 +68,14 @@ def run_into_new_folder(*arguments: object, binary: Path = BINARY) -> Run:
         return run(binary, *arguments, "--out", out)
 
 
+def beside_release(work: str, rounds: int, measure: Callable[[Path], Run]) -> None:
+    """Shows the best run of our program and of the last release, which take turns."""
+    pairs = [(measure(BINARY), measure(RELEASED)) for _ in range(rounds)]
+    ours, released = min(own for own, _ in pairs), min(other for _, other in pairs)
+    memory = f"{ours.megabytes:.0f} MB against {released.megabytes:.0f}"
+    show(f"{work}; the last release", ours.seconds, released.seconds, memory)
+
+
 def recording(hours: float) -> Path:
     """A simulated infant's 500 Hz ECG record, with breathing beside it."""
     folder = FOLDER / f"{hours}h"

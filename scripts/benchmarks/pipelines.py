@@ -31,13 +31,10 @@ def main() -> None:
     if sys.argv[1:] == ["hrv"]:
         return
 
-    long = min(run(BINARY, "hrv", recording(70)) for _ in range(3))
-    show("hrv, 70 hours", long.seconds, remark=f"{long.megabytes:.0f} MB, {long.seconds / ours.seconds:.1f}x 7 hours")
-
-    day, peer = (
-        min(run_into_new_folder("analyze", recording(24)) for _ in range(2)),
-        run(sys.executable, PEER, recording(24)),
-    )
+    rounds = [
+        (run_into_new_folder("analyze", recording(24)), run(sys.executable, PEER, recording(24))) for _ in range(3)
+    ]
+    day, peer = min(own for own, _ in rounds), min(other for _, other in rounds)
     memory = f"{day.megabytes:.0f} MB against {peer.megabytes:.0f}"
     show("analyze with coupling and report, 24 hours; NeuroKit2", day.seconds, peer.seconds, memory)
 

@@ -1,11 +1,11 @@
-"""How the time grows with length, number of recordings and threads, on two cores."""
+"""How the time grows with length, number of recordings and threads, on two cores and beside the last release."""
 
 import math
 import os
 import random
 from pathlib import Path
 
-from measure import BINARY, FOLDER, RELEASED, recording, run, run_into_new_folder, show, use_cores
+from measure import BINARY, FOLDER, beside_release, recording, run, run_into_new_folder, show, use_cores
 
 SHORT_HOURS = 0.05
 # A simulated recording is one segment, and every fourth infant has two.
@@ -26,24 +26,28 @@ def rr_list(days: int) -> Path:
     return path
 
 
+def compare(work: str, rounds: int, *arguments: object) -> None:
+    beside_release(work, rounds, lambda binary: run_into_new_folder(*arguments, binary=binary))
+
+
 def main() -> None:
     use_cores(2)
     print("\nScaling")
-    for hours, threads in [(7, 1), (7, 2), (70, 2)]:
-        ended = run_into_new_folder("analyze", recording(hours), "--threads", threads)
-        show(f"analyze, {hours} hours, --threads {threads}", ended.seconds, remark=f"{ended.megabytes:.0f} MB")
-    ended = run_into_new_folder("analyze", rr_list(days=30))
-    show("analyze, 30-day RR list", ended.seconds, remark=f"{ended.megabytes:.0f} MB")
+    beside_release("hrv, 7 hours", 10, lambda binary: run(binary, "hrv", recording(7)))
+    beside_release("hrv, 70 hours", 5, lambda binary: run(binary, "hrv", recording(70)))
+    for hours, threads, rounds in [(7, 1, 2), (7, 2, 3), (70, 2, 1)]:
+        work = f"analyze, {hours} hours, --threads {threads}"
+        compare(work, rounds, "analyze", recording(hours), "--threads", threads)
+    compare("analyze, 30-day RR list", 1, "analyze", rr_list(days=30))
     os.environ["NEORHYTHM_SIMD"] = "avx2"
     show("analyze, 7 hours, AVX2", run_into_new_folder("analyze", recording(7)).seconds)
     del os.environ["NEORHYTHM_SIMD"]
 
-    for count in (100, 1000):
+    for count, rounds in [(100, 3), (1000, 1)]:
         folder = FOLDER / f"{count}-short"
         for number in range(0 if folder.exists() else count):
             run(BINARY, "simulate", "--hours", SHORT_HOURS, "--seed", number, "--out", folder / str(number))
-        ended = run_into_new_folder("analyze", folder)
-        show(f"analyze, {count} recordings of 3 min", ended.seconds, remark=f"{ended.megabytes:.0f} MB")
+        compare(f"analyze, {count} recordings of 3 min", rounds, "analyze", folder)
 
     cohort = FOLDER / "information-transfer"
     if not (cohort / "cohort.csv").exists():
@@ -57,10 +61,7 @@ def main() -> None:
             "--out",
             cohort,
         )
-    study = ["study", "information-transfer", cohort / "cohort.csv"]
-    ours, released = (run_into_new_folder(*study, binary=binary) for binary in (BINARY, RELEASED))
-    memory = f"{ours.megabytes:.0f} MB against {released.megabytes:.0f}"
-    show("study information-transfer, 662 segments; the last release", ours.seconds, released.seconds, memory)
+    compare("study information-transfer, 662 segments", 1, "study", "information-transfer", cohort / "cohort.csv")
 
 
 if __name__ == "__main__":
