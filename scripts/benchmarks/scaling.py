@@ -33,8 +33,8 @@ def compare(work: str, rounds: int, *arguments: object) -> None:
 def main() -> None:
     use_cores(2)
     print("\nScaling")
-    beside_release("hrv, 7 hours", 10, lambda binary: run(binary, "hrv", recording(7)))
-    beside_release("hrv, 70 hours", 5, lambda binary: run(binary, "hrv", recording(70)))
+    beside_release("hrv, 7 hours", 40, lambda binary: run(binary, "hrv", recording(7)))
+    beside_release("hrv, 70 hours", 10, lambda binary: run(binary, "hrv", recording(70)))
     for hours, threads, rounds in [(7, 1, 2), (7, 2, 3), (70, 2, 1)]:
         work = f"analyze, {hours} hours, --threads {threads}"
         compare(work, rounds, "analyze", recording(hours), "--threads", threads)
@@ -47,6 +47,9 @@ def main() -> None:
         folder = FOLDER / f"{count}-short"
         for number in range(0 if folder.exists() else count):
             run(BINARY, "simulate", "--hours", SHORT_HOURS, "--seed", number, "--out", folder / str(number))
+        # The last release takes each of these for a recording, and fails on it.
+        for trends in folder.glob("*/*.trends.csv"):
+            trends.unlink()
         compare(f"analyze, {count} recordings of 3 min", rounds, "analyze", folder)
 
     cohort = FOLDER / "information-transfer"
