@@ -43,7 +43,7 @@ def main() -> None:
     show("analyze, 7 hours, AVX2", run_into_new_folder("analyze", recording(7)).seconds)
     del os.environ["NEORHYTHM_SIMD"]
 
-    for count, rounds in [(100, 3), (1000, 1)]:
+    for count, rounds in [(100, 3), (1000, 3)]:
         folder = FOLDER / f"{count}-short"
         for number in range(0 if folder.exists() else count):
             run(BINARY, "simulate", "--hours", SHORT_HOURS, "--seed", number, "--out", folder / str(number))
