@@ -145,9 +145,12 @@ mod tests {
             // Steps of a quarter of a second put knots on the grid, and long ones make holes that are not bridged.
             beats in prop::collection::vec((prop_oneof![Just(0.25), 0.1..3.0], 300.0..900.0, 0..6), 0..80),
         ) {
-            let times_s: Vec<f64> = beats.iter().scan(0.0, |time_s, beat| { *time_s += beat.0; Some(*time_s) }).collect();
-            let before: Vec<f64> = beats.iter().map(|&(_, value, fate)| if fate == 0 { f64::NAN } else { value }).collect();
-            let after: Vec<f64> = before.iter().zip(&beats).map(|(value, beat)| value + if beat.2 < 3 { 50.0 } else { 0.0 }).collect();
+            let times_s: Vec<f64> =
+                beats.iter().scan(0.0, |time_s, beat| { *time_s += beat.0; Some(*time_s) }).collect();
+            let before: Vec<f64> =
+                beats.iter().map(|&(_, value, fate)| if fate == 0 { f64::NAN } else { value }).collect();
+            let after: Vec<f64> =
+                before.iter().zip(&beats).map(|(value, beat)| value + if beat.2 < 3 { 50.0 } else { 0.0 }).collect();
             let [mut found, expected] = [&before, &after].map(|values| {
                 let accepted = |index: usize| Some(values[index] / 1000.0).filter(|value| value.is_finite());
                 resample_intervals(&times_s, accepted, 4.0, Interpolation::Linear, 2.0)
