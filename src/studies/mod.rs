@@ -31,6 +31,7 @@ mod sepsis_hrv;
 mod sheet;
 #[cfg(test)]
 mod simulated;
+mod slips;
 mod test_table;
 
 pub(crate) use confounders::{resolution_in_words, resolution_mismatch};

@@ -10,6 +10,7 @@ use super::settings::{BeforeEvent, HOUR_S};
 use crate::input::Member;
 use crate::readers::files::quoted;
 use crate::recording::{Note, Notes};
+use crate::studies::slips::{refuse_any, subjects_spelt_twice};
 use crate::studies::{Context, Exclusion, sheet};
 use crate::{Error, Result};
 
@@ -36,11 +37,7 @@ pub(super) fn admit(members: &mut [Member], context: &Context, notes: &mut Notes
         problems.push(format!("too few infants have an event: {cases}, and this study needs {FEWEST_INFANTS}"));
     }
     problems.extend(subjects_spelt_twice(members));
-    match &problems[..] {
-        [] => {}
-        [only] => return Err(Error::Data(only.clone())),
-        all => return Err(Error::Data(format!("there are {} problems:\n  {}", all.len(), all.join("\n  ")))),
-    }
+    refuse_any(&problems)?;
 
     let (mut exclusions, age) = (Vec::new(), age_column(members, study));
     for rows in &infants {
@@ -155,16 +152,6 @@ fn time_events(
         time.notes.0.drain(..).map(named).for_each(|note| notes.add(note));
     }
     (times, events_s)
-}
-
-/// `B01` and `b01` would count as two infants, and stand on both sides of a fold.
-fn subjects_spelt_twice(members: &[Member]) -> Vec<String> {
-    let mut spellings: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
-    for member in members.iter().filter(|member| sheet::label(member, "subject").is_some()) {
-        spellings.entry(member.subject.to_lowercase()).or_default().insert(quoted(&member.subject));
-    }
-    let several = spellings.into_values().filter(|ways| ways.len() > 1).map(crate::document::words::list);
-    several.map(|ways| format!("the subjects {ways} differ only in capitals; write each in one way")).collect()
 }
 
 fn warn_of_repeated_time(members: &[Member], rows: &[usize], events: &[Vec<EventTime>], notes: &mut Notes) {

@@ -1,7 +1,5 @@
 //! Refuses a sheet that has a slip in it, or that cannot answer the question, and lists every problem.
 
-use std::collections::BTreeMap;
-
 use super::question::{Question, is_declared_category};
 use super::settings::Compare;
 use crate::document::words;
@@ -10,6 +8,7 @@ use crate::readers::files::{listed, quoted};
 use crate::recording::Notes;
 use crate::studies::Exclusion;
 use crate::studies::sheet::{self, plain};
+use crate::studies::slips::{refuse_any, spelt_twice, subjects_spelt_twice};
 use crate::{Error, Result};
 
 const MOST_LISTED: usize = 20;
@@ -52,11 +51,7 @@ pub(super) fn admit(members: &[Member], settings: &Compare, notes: &mut Notes) -
         problems.extend(unanswerable(&question));
         comment_on_codes(&question, notes);
     }
-    match &problems[..] {
-        [] => {}
-        [only] => return Err(Error::Data(only.clone())),
-        all => return Err(Error::Data(format!("there are {} problems:\n  {}", all.len(), all.join("\n  ")))),
-    }
+    refuse_any(&problems)?;
     Ok(incomplete.into_iter().map(|own| Exclusion::new(own, format!("the sheet gives no {}", lacking(own)))).collect())
 }
 
@@ -84,28 +79,6 @@ fn slips(members: &[Member], column: &str, settings: &Compare) -> Vec<String> {
         problems.push(format!("the column '{column}' writes one category as {ways}; write it in one way"));
     }
     problems
-}
-
-/// `B01` and `b01` would count as two infants.
-fn subjects_spelt_twice(members: &[Member]) -> Vec<String> {
-    let named = members.iter().filter(|member| sheet::label(member, "subject").is_some());
-    let found = spelt_twice(named.map(|member| member.subject.clone()), str::to_lowercase);
-    found
-        .into_iter()
-        .map(|ways| format!("the subjects {ways} differ only in capitals; write each in one way"))
-        .collect()
-}
-
-/// For each word that is typed in several ways, a list of them.
-fn spelt_twice(texts: impl Iterator<Item = String>, word: fn(&str) -> String) -> Vec<String> {
-    let mut spellings: BTreeMap<String, Vec<String>> = BTreeMap::new();
-    for text in texts {
-        let (ways, way) = (spellings.entry(word(&text)).or_default(), quoted(&text));
-        if !ways.contains(&way) {
-            ways.push(way);
-        }
-    }
-    spellings.into_values().filter(|ways| ways.len() > 1).map(words::list).collect()
 }
 
 fn unknown_reference(members: &[Member], settings: &Compare) -> Option<String> {
