@@ -1,5 +1,7 @@
 //! The intervals of beats and breaths, cleaned anew for each repeat and put on one grid.
 
+use std::ops::Range;
+
 use super::sampling::Samples;
 use super::{ErasedBreathing, InformationSettings, Request};
 use crate::detect::clean::{Cleaner, CleaningSettings};
@@ -19,45 +21,59 @@ pub(super) struct Intervals {
 struct Series {
     cleaner: Cleaner,
     per_second: f64,
-    /// One cleaning, and its straight lines in each sitting. Any other differs from it only around its random draws.
-    model: Option<(Vec<f64>, Vec<Sampled>)>,
+    /// For straight lines. Any cleaning differs from this one only around its random draws.
+    model: Option<Model>,
+}
+
+/// One cleaning, and its lines in each sitting.
+struct Model {
+    intervals: Vec<f64>,
+    lines: Vec<Sampled>,
 }
 
 impl Series {
     fn new(cleaner: Cleaner, per_second: f64, sittings: &[Span], request: Request) -> Self {
-        let (mut series, settings) = (Self { cleaner, per_second, model: None }, request.settings);
-        if settings.interpolation == Interpolation::Linear {
-            let (mut intervals, mut lines) = (Vec::new(), vec![Sampled::default(); sittings.len()]);
+        let (series, settings) = (Self { cleaner, per_second, model: None }, request.settings);
+        let model = (settings.interpolation == Interpolation::Linear).then(|| {
+            let mut intervals = Vec::new();
             series.cleaner.clean(&mut stream(request.seed, "information model", 0), &mut intervals);
-            lines
-                .iter_mut()
-                .enumerate()
-                .for_each(|(sitting, lines)| series.resample(&intervals, sittings, sitting, settings, lines));
-            series.model = Some((intervals, lines));
-        }
-        series
+            let lines = sittings.iter().map(|&span| series.drawn_in(Vec::new(), &intervals, span, settings)).collect();
+            Model { intervals, lines }
+        });
+        Self { model, ..series }
     }
 
-    /// Puts the cleaned `intervals` of one of `sittings` on the grid, in seconds.
+    /// Puts the cleaned `intervals` on the grid of a sitting, which is given by its number and its span.
     fn resample(
         &self,
         intervals: &[f64],
-        sittings: &[Span],
-        sitting: usize,
+        (sitting, span): (usize, Span),
         settings: &InformationSettings,
         grid: &mut Sampled,
     ) {
-        let (span, mut values) = (sittings[sitting], std::mem::take(&mut grid.values));
-        let near = span.widen(BREAK_S).select(&self.cleaner.times_s);
-        let (times_s, intervals) = (&self.cleaner.times_s[near.clone()], &intervals[near.clone()]);
-        if let Some((model, lines)) = &self.model {
-            values.clone_from(&lines[sitting].values);
-            *grid = Sampled { values, ..lines[sitting] };
-            return redraw_lines(times_s, [&model[near], intervals], self.per_second, settings.longest_bridge_s, grid);
-        }
+        let mut values = std::mem::take(&mut grid.values);
+        let Some(model) = &self.model else {
+            *grid = self.drawn_in(values, intervals, span, settings);
+            return;
+        };
+        values.clone_from(&model.lines[sitting].values);
+        *grid = Sampled { values, ..model.lines[sitting] };
+        let near = self.near(span);
+        let both = [&model.intervals[..], intervals].map(|intervals| &intervals[near.clone()]);
+        redraw_lines(&self.cleaner.times_s[near], both, self.per_second, settings.longest_bridge_s, grid);
+    }
+
+    /// The cleaned `intervals` on the grid of `span`, in seconds and in the memory of `values`.
+    fn drawn_in(&self, values: Vec<f64>, intervals: &[f64], span: Span, settings: &InformationSettings) -> Sampled {
+        let (near, mut grid) = (self.near(span), Sampled::blank_in(values, span, settings.rate_hz));
+        let (times_s, intervals) = (&self.cleaner.times_s[near.clone()], &intervals[near]);
         let accepted = |index: usize| intervals[index].is_finite().then(|| intervals[index] / self.per_second);
-        *grid = Sampled::blank_in(values, span, settings.rate_hz);
-        draw_intervals(times_s, accepted, settings.interpolation, settings.longest_bridge_s, grid);
+        draw_intervals(times_s, accepted, settings.interpolation, settings.longest_bridge_s, &mut grid);
+        grid
+    }
+
+    fn near(&self, span: Span) -> Range<usize> {
+        span.widen(BREAK_S).select(&self.cleaner.times_s)
     }
 }
 
@@ -92,9 +108,9 @@ impl Intervals {
         self.breaths.cleaner.clean(random, breath_s);
         samples.clear();
         bradycardias.clear();
-        for sitting in 0..self.sittings.len() {
-            self.beats.resample(rr_ms, &self.sittings, sitting, settings, rr);
-            self.breaths.resample(breath_s, &self.sittings, sitting, settings, breath);
+        for sitting in self.sittings.iter().copied().enumerate() {
+            self.beats.resample(rr_ms, sitting, settings, rr);
+            self.breaths.resample(breath_s, sitting, settings, breath);
             let slow = samples.append(&rr.values, &breath.values, settings);
             bradycardias.extend(slow.into_iter().map(|run| Span::new(rr.time_s(run.start), rr.time_s(run.end))));
         }
